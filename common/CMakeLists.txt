@@ -1,0 +1,2 @@
+pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
+pcscf_library(pcscf_common PRIVATE PkgConfig::SODIUM)

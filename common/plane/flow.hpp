@@ -1,0 +1,34 @@
+// The way a message came or goes.
+#pragma once
+
+#include <cstdint>
+
+#include "common/net/address.hpp"
+#include "common/plane/sa_set.hpp"
+
+namespace pcscf {
+
+enum class Side : uint8_t { access, core };
+enum class Transport : uint8_t { udp, tcp, tls };
+
+/// Names one connection, across all shards, and is never used again.
+enum class StreamId : uint64_t { none = 0 };
+
+/// The largest SIP message taken or sent, on any transport.
+inline constexpr size_t max_message_size = 32 * 1024;
+
+struct Flow {
+  Side side = Side::access;
+  Transport transport = Transport::udp;
+  Endpoint local;
+  Endpoint remote;
+  /// On arrival: the set whose SA authenticated the message, with addresses and ports already checked against it.
+  /// On departure: the set to protect it with; if that is gone the message is dropped, never sent in clear.
+  SaSetId sa_set;
+  /// For TCP and TLS. On departure `none` means any connection to `remote`, opened if there is none.
+  StreamId stream = StreamId::none;
+
+  bool operator==(const Flow&) const = default;
+};
+
+}  // namespace pcscf

@@ -1,0 +1,94 @@
+// Timers that cost a constant time to set and cancel, however many are running.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "common/memory/lazy_array.hpp"
+#include "common/time/clock.hpp"
+
+namespace pcscf {
+
+/// A timer lives inside the object it times, and is cancelled with it. It must not outlive its wheel.
+class Timer {
+ public:
+  Timer() = default;
+  Timer(const Timer&) = delete;
+  Timer& operator=(const Timer&) = delete;
+  ~Timer() { cancel(); }
+
+  bool running() const { return link_ != nullptr; }
+
+  void cancel() {
+    if (!running()) return;
+    *link_ = next_;
+    if (next_ != nullptr) next_->link_ = link_;
+    link_ = nullptr;
+  }
+
+ private:
+  friend class TimerWheel;
+
+  void push_onto(Timer*& head) {
+    next_ = head;
+    if (next_ != nullptr) next_->link_ = &next_;
+    link_ = &head;
+    head = this;
+  }
+
+  Timer* next_ = nullptr;
+  Timer** link_ = nullptr;
+  int64_t tick_ = 0;
+  uint32_t owner_ = 0;
+};
+
+/// One wheel of 10 ms slots. A timer further off than one turn (11 minutes) is passed over once per turn, which
+/// spreads the cost evenly where a hierarchy of wheels would move many timers at once.
+class TimerWheel {
+ public:
+  static constexpr Duration resolution{10};
+
+  explicit TimerWheel(Time now) : tick_(now.time_since_epoch() / resolution) {}
+
+  /// Starts or moves `timer`. It never fires before `deadline`; `owner` is handed back when it does.
+  void set(Timer& timer, Time deadline, uint32_t owner) {
+    timer.cancel();
+    timer.tick_ = std::max((deadline.time_since_epoch() + resolution - Duration{1}) / resolution, tick_ + 1);
+    timer.owner_ = owner;
+    timer.push_onto(slot(timer.tick_));
+  }
+
+  /// Calls `on_expiry(owner)` for each timer due by `now`, earliest first. The callback may set and cancel any timer.
+  template <class Callback>
+  void advance(Time now, Callback on_expiry) {
+    const int64_t last = now.time_since_epoch() / resolution;
+    while (tick_ < last) {
+      Timer*& head = slot(++tick_);
+      while (head != nullptr) move(*head, visiting_);
+      while (visiting_ != nullptr) {
+        Timer& timer = *visiting_;
+        if (timer.tick_ > tick_) {
+          move(timer, head);
+        } else {
+          timer.cancel();
+          on_expiry(timer.owner_);
+        }
+      }
+    }
+  }
+
+ private:
+  static constexpr size_t slot_count = 1 << 16;
+
+  static void move(Timer& timer, Timer*& list) {
+    timer.cancel();
+    timer.push_onto(list);
+  }
+  Timer*& slot(int64_t tick) { return slots_[static_cast<size_t>(tick) % slot_count]; }
+
+  LazyArray<Timer*> slots_{slot_count};
+  Timer* visiting_ = nullptr;
+  int64_t tick_;
+};
+
+}  // namespace pcscf

@@ -1,0 +1,33 @@
+// Everything the control plane asks of the world.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "common/plane/flow.hpp"
+#include "common/plane/sa_set.hpp"
+
+namespace pcscf::control {
+
+/// A device has authenticated as the UE `ue_key`, so what it had registered from other addresses is obsolete.
+struct Takeover {
+  uint64_t identity_key;
+  uint64_t device_key;
+  uint64_t ue_key;
+};
+
+/// None of these may call back into the control plane.
+class Output {
+ public:
+  virtual ~Output() = default;
+
+  /// The text is valid during the call.
+  virtual void send(const Flow& flow, std::string_view message) = 0;
+  /// False when the set cannot be installed.
+  virtual bool install(const SaSetSpec& spec) = 0;
+  virtual void remove(SaSetId id) = 0;
+  /// To be passed to Pcscf::on_takeover on every other shard.
+  virtual void announce(const Takeover& takeover) = 0;
+};
+
+}  // namespace pcscf::control

@@ -1,0 +1,48 @@
+// One shard's P-CSCF. It has no socket and no clock: the caller brings messages and the time.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "common/counters/counters.hpp"
+#include "common/plane/flow.hpp"
+#include "common/secret/random.hpp"
+#include "common/secret/secret.hpp"
+#include "common/time/clock.hpp"
+#include "control/output.hpp"
+#include "control/settings.hpp"
+
+namespace pcscf::control {
+
+struct ShardSetup {
+  const Settings& settings;
+  unsigned shard_index;
+  /// Signs Path and Record-Route tokens. The same on every shard and after a restart.
+  const HashKey& token_key;
+  Random& random;
+  Output& output;
+};
+
+/// What `setup` refers to outlives the object. Only one thread calls it, except for `counters`.
+class Pcscf {
+ public:
+  Pcscf(const ShardSetup& setup, Time now);
+  ~Pcscf();
+
+  void on_message(const Flow& flow, std::string_view message, Time now);
+  /// Runs the timers that are due and brings the gauges up to date. Cheap enough for every turn of a loop.
+  void on_time(Time now);
+  void on_takeover(const Takeover& takeover, Time now);
+
+  CounterView counters() const;
+
+ private:
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+/// The shard that owns a message from the core, read from our own Via branch or Route token. None if it has neither.
+std::optional<unsigned> owner_of(std::string_view core_message, unsigned shard_count);
+
+}  // namespace pcscf::control

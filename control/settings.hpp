@@ -1,0 +1,96 @@
+// What the control plane is configured with. The initial values are the defaults.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/net/address.hpp"
+#include "common/plane/algorithms.hpp"
+#include "common/plane/flow.hpp"
+#include "common/time/clock.hpp"
+
+namespace pcscf::control {
+
+struct NextHop {
+  Endpoint endpoint;
+  /// Set when the URI names a transport, which is then the only one used.
+  std::optional<Transport> transport;
+};
+
+/// RFC 3261 17's base timers.
+struct TimerProfile {
+  Duration t1;
+  Duration t2;
+  Duration t4;
+
+  Duration transaction_timeout() const { return 64 * t1; }
+};
+
+struct IpsecSettings {
+  /// In order of preference.
+  std::vector<AlgorithmPair> algorithms{algorithm_pairs, algorithm_pairs + 6};
+  /// Security-Server lists only the chosen pair instead of all of `algorithms`.
+  bool announce_chosen_only = false;
+  Port server_port{6100};
+  /// At least three, because a UE has up to three SA sets and each has its own.
+  std::vector<Port> client_ports{Port{5100}, Port{5101}, Port{5102}, Port{5103}};
+  /// Lets an identity offer a protected client port that its own established set holds, as a restarted phone does.
+  /// A port held by another identity is always refused.
+  bool own_port_reuse = true;
+  /// Established sets that one private identity may hold across its devices, on one shard, with the one being made.
+  uint32_t max_sets_per_identity = 12;
+};
+
+struct TimerSettings {
+  /// Towards UEs on a radio access, and towards everything else (TS 24.229 7.7).
+  TimerProfile air{Duration{2000}, Duration{16000}, Duration{17000}};
+  TimerProfile wired{Duration{500}, Duration{4000}, Duration{5000}};
+  /// Timer C: how long an INVITE may ring without news.
+  Duration ringing = std::chrono::seconds{200};
+  /// The life of a temporary SA set.
+  Duration await_auth = std::chrono::minutes{4};
+  /// A call is forgotten after this long without a successful request in it.
+  Duration idle_call = std::chrono::hours{24};
+};
+
+/// For each shard.
+struct Limits {
+  uint32_t ues = 250'000;
+  uint32_t transactions = 2'000'000;
+  uint32_t dialogs = 1'000'000;
+  /// All stored text: messages kept for retransmission, routes and identities.
+  uint32_t text_megabytes = 4096;
+  uint32_t registrations_per_ue = 16;
+  uint32_t sessions_per_ue = 256;
+
+  uint32_t sa_sets() const { return 2 * ues + 1; }
+};
+
+struct Settings {
+  std::string name;
+  std::string visited_network;
+  /// Our inter-operator identifier. Empty means `visited_network`.
+  std::string ioi;
+
+  std::vector<Prefix> access_addresses;
+  /// Where clear SIP is taken on the access side.
+  std::vector<Port> access_ports{Port{5060}};
+  std::vector<Prefix> core_addresses;
+  Port core_port{5060};
+  /// The home network's entry points, tried in order.
+  std::vector<NextHop> next_hops;
+  /// Sources of requests on the core side besides the next hops, a UE's own S-CSCF, and the core's subnets where
+  /// the access side does not share them.
+  std::vector<Prefix> trusted_networks;
+
+  /// Replaces a UE's wrong Route with the right one instead of answering 400.
+  bool overwrite_wrong_route = false;
+
+  IpsecSettings ipsec;
+  TimerSettings timers;
+  Limits limits;
+};
+
+}  // namespace pcscf::control

@@ -1,0 +1,68 @@
+// The fast path as the daemon sees it: messages and SA sets in, messages out.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/counters/counters.hpp"
+#include "common/plane/flow.hpp"
+#include "common/plane/sa_set.hpp"
+#include "common/time/clock.hpp"
+#include "dataplane/settings.hpp"
+
+namespace pcscf::dataplane {
+
+/// What a shard delivers to. Calls come from within Shard::poll, and may call the shard's other functions.
+class Receiver {
+ public:
+  virtual ~Receiver() = default;
+
+  /// A whole message for this shard. The text is valid during the call.
+  virtual void on_message(const Flow& flow, std::string_view message) = 0;
+  /// The shard that owns a message from the core, or none if any will do. Asked only when there are several shards.
+  virtual std::optional<unsigned> owner_of(std::string_view core_message) = 0;
+};
+
+/// One core's share of the fast path. Only its own thread calls it, except for `counters`.
+class Shard {
+ public:
+  virtual ~Shard() = default;
+
+  /// Sends what is queued, takes one burst from each source through to `receiver`, and sends what that queued.
+  /// Returns whether there was work, or still is.
+  virtual bool poll(Receiver& receiver, Time now) = 0;
+  /// Called after a poll without work. Waits longer the longer the shard has been idle, and never over 10 ms.
+  virtual void rest() = 0;
+
+  /// Copies and queues a message. One for our own core address comes back as a message from the core.
+  virtual void send(const Flow& flow, std::string_view message) = 0;
+
+  /// False when there is no room.
+  virtual bool install(const SaSetSpec& spec) = 0;
+  /// Nothing more is delivered from the set. What was already sent on it still leaves; then its keys are wiped.
+  virtual void remove(SaSetId id) = 0;
+
+  virtual CounterView counters() const = 0;
+};
+
+/// DPDK, the ports, their twins and the shards. There is at most one in a process.
+class FastPath {
+ public:
+  /// Throws std::runtime_error with a message for the operator.
+  static std::unique_ptr<FastPath> start(const Settings& settings);
+  virtual ~FastPath() = default;
+
+  /// Runs `loop(index, shard)` on each shard's own thread and returns at once.
+  virtual void launch(std::function<void(unsigned, Shard&)> loop) = 0;
+  /// Waits for every loop to return.
+  virtual void join() = 0;
+
+  virtual Shard& shard(unsigned index) = 0;
+  /// One line for the log: devices, drivers, queues, memory and the crypto engine.
+  virtual std::string describe() const = 0;
+};
+
+}  // namespace pcscf::dataplane
