@@ -1,1 +1,1 @@
-
+pcscf_library(pcscf_control PUBLIC pcscf_common)

@@ -1,0 +1,163 @@
+// The lexical rules of RFC 3261 25.1: tokens, numbers, lists and parameters.
+#pragma once
+
+#include <emmintrin.h>
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace pcscf::sip {
+
+inline constexpr size_t npos = std::string_view::npos;
+
+/// A set of characters, tested by table.
+class CharSet {
+ public:
+  /// Letters, digits and `others`.
+  static constexpr CharSet alphanumeric_and(std::string_view others) {
+    CharSet set;
+    for (int c = 0; c < 128; ++c) set.members_[c] = (c >= '0' && c <= '9') || ((c | 32) >= 'a' && (c | 32) <= 'z');
+    for (const char c : others) set.members_[static_cast<uint8_t>(c)] = true;
+    return set;
+  }
+
+  constexpr bool contains(char c) const { return members_[static_cast<uint8_t>(c)]; }
+  /// How many characters at the start of `text` are members.
+  constexpr size_t span(std::string_view text) const {
+    size_t size = 0;
+    while (size < text.size() && contains(text[size])) ++size;
+    return size;
+  }
+  constexpr bool covers(std::string_view text) const { return span(text) == text.size(); }
+
+ private:
+  std::array<bool, 256> members_{};
+};
+
+inline constexpr CharSet token_chars = CharSet::alphanumeric_and("-.!%*_+`'~");
+
+constexpr bool is_token(std::string_view text) { return !text.empty() && token_chars.covers(text); }
+/// CR and LF count, because a header value holds them only where it is folded.
+constexpr bool is_space(char c) { return c <= ' ' && (c == ' ' || c == '\t' || c == '\r' || c == '\n'); }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 32) : c; }
+
+/// The value of a hexadecimal digit, or -1.
+constexpr int hex_value(char c) {
+  if (is_digit(c)) return c - '0';
+  return to_lower(c) >= 'a' && to_lower(c) <= 'f' ? to_lower(c) - 'a' + 10 : -1;
+}
+
+constexpr std::string_view trim(std::string_view text) {
+  while (!text.empty() && is_space(text.front())) text.remove_prefix(1);
+  while (!text.empty() && is_space(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+/// Equal but for the case of ASCII letters.
+constexpr bool same_word(std::string_view a, std::string_view b) {
+  if (a.size() != b.size()) return false;
+  for (size_t i = 0; i < a.size(); ++i) {
+    if (a[i] != b[i] && to_lower(a[i]) != to_lower(b[i])) return false;
+  }
+  return true;
+}
+
+/// Whether `word`, given in lower case, occurs anywhere in `text` in any case.
+bool mentions(std::string_view text, std::string_view word);
+
+/// Decimal digits and nothing else, up to 2^32 - 1.
+constexpr std::optional<uint32_t> parse_number(std::string_view text) {
+  if (text.empty()) return std::nullopt;
+  uint64_t value = 0;
+  for (const char c : text) {
+    value = value * 10 + static_cast<uint8_t>(c - '0');
+    if (!is_digit(c) || value > UINT32_MAX) return std::nullopt;
+  }
+  return static_cast<uint32_t>(value);
+}
+
+/// The position of the first `a`, `b` or `c` at or after `from`, or the size of `text`.
+inline size_t find_any(std::string_view text, size_t from, char a, char b, char c) {
+  for (; from + 16 <= text.size(); from += 16) {
+    const __m128i block = _mm_loadu_si128(reinterpret_cast<const __m128i*>(text.data() + from));
+    const auto matches = [block](char wanted) { return _mm_cmpeq_epi8(block, _mm_set1_epi8(wanted)); };
+    const int found = _mm_movemask_epi8(_mm_or_si128(_mm_or_si128(matches(a), matches(b)), matches(c)));
+    if (found != 0) return from + __builtin_ctz(found);
+  }
+  for (; from < text.size(); ++from) {
+    if (text[from] == a || text[from] == b || text[from] == c) return from;
+  }
+  return text.size();
+}
+
+/// The position after the quoted string that opens at `from`, or npos if it is not closed.
+size_t skip_quoted(std::string_view text, size_t from);
+
+/// What lies between the quotes of a quoted string, escapes as they are. Other text is returned whole.
+constexpr std::string_view unquote(std::string_view text) {
+  return text.size() >= 2 && text.front() == '"' && text.back() == '"' ? text.substr(1, text.size() - 2) : text;
+}
+
+/// The first `separator` outside quotes and angle brackets, or the size of `text`.
+size_t find_separator(std::string_view text, char separator);
+
+/// The trimmed items of a separated list, for a range-for. Empty text has none; an empty item between separators
+/// is returned.
+class Items {
+ public:
+  struct End {};
+
+  Items() = default;
+  Items(std::string_view text, char separator) : rest_(text), separator_(separator), more_(!text.empty()) { ++*this; }
+
+  Items begin() const { return *this; }
+  End end() const { return {}; }
+  bool operator!=(End) const { return valid_; }
+  std::string_view operator*() const { return item_; }
+  Items& operator++() {
+    valid_ = more_;
+    if (valid_) {
+      const size_t size = find_separator(rest_, separator_);
+      item_ = trim(rest_.substr(0, size));
+      more_ = size < rest_.size();
+      rest_.remove_prefix(more_ ? size + 1 : size);
+    }
+    return *this;
+  }
+
+ private:
+  std::string_view rest_;
+  std::string_view item_;
+  char separator_ = ',';
+  bool more_ = false;
+  bool valid_ = false;
+};
+
+/// "name" or "name=value".
+struct Param {
+  std::string_view text;
+  std::string_view name;
+  std::string_view value;  ///< With its quotes, if it has any.
+
+  explicit Param(std::string_view item) : text(item), name(item) {
+    for (size_t i = 0; i < item.size(); ++i) {
+      if (item[i] != '=') continue;
+      name = trim(item.substr(0, i));
+      value = trim(item.substr(i + 1));
+      break;
+    }
+  }
+
+  /// The name is a token, and the value is one closed quoted string or has no quote, bracket or space.
+  bool well_formed() const;
+};
+
+/// The items of ";a=1;b", which is empty or starts with its first semicolon.
+inline Items param_items(std::string_view params) { return {params.substr(params.empty() ? 0 : 1), ';'}; }
+
+std::optional<Param> find_param(std::string_view params, std::string_view name);
+
+}  // namespace pcscf::sip
