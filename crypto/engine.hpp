@@ -10,6 +10,7 @@
 
 #include "common/plane/algorithms.hpp"
 #include "common/plane/sa_set.hpp"
+#include "crypto/esp_keys.hpp"
 
 struct rte_mbuf;
 
@@ -32,6 +33,9 @@ constexpr EspLayout esp_layout(AlgorithmPair pair) {
   if (pair.cipher == Cipher::des_ede3_cbc) return {8, 8, 12, false};
   return {0, 4, 12, false};
 }
+
+/// The most jobs that one engine holds between enqueue and dequeue.
+inline constexpr size_t max_queued_jobs = 512;
 
 /// The expanded keys of one SA set, for both directions.
 enum class KeyId : uint32_t {};
@@ -62,7 +66,11 @@ class Engine {
   virtual std::string_view name() const = 0;
 
   /// Expands CK and IK as TS 33.203 annex I says. Empty when the engine is full or lacks the algorithms.
-  virtual std::optional<KeyId> add_key(AlgorithmPair algorithms, const SessionKeys& keys) = 0;
+  virtual std::optional<KeyId> add_key(AlgorithmPair algorithms, const SessionKeys& keys) {
+    return add_esp_keys(EspKeys::expand(algorithms, keys));
+  }
+  /// The same for keys that are already expanded, such as those of a published test vector.
+  virtual std::optional<KeyId> add_esp_keys(const EspKeys& /*keys*/) { return std::nullopt; }
   /// Wipes the key. No job that uses it may be between enqueue and dequeue.
   virtual void remove_key(KeyId key) = 0;
 

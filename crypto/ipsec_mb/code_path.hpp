@@ -1,0 +1,29 @@
+// One instruction set's implementation of Intel's IPsec-MB, with the jobs that wait in its lanes.
+#pragma once
+
+#include <intel-ipsec-mb.h>
+
+#include <memory>
+
+namespace pcscf::crypto {
+
+class CodePath {
+ public:
+  enum class Width {
+    narrow,  ///< SSE, with SHA-NI if there is any: few lanes, so little is wasted on a few packets.
+    wide,    ///< The widest vectors that this processor has.
+  };
+
+  /// Whether this processor has the instructions that the library needs at the least.
+  static bool available();
+
+  /// Throws std::runtime_error.
+  explicit CodePath(Width width);
+
+  IMB_MGR* get() const { return state_.get(); }
+
+ private:
+  std::unique_ptr<IMB_MGR, decltype(&free_mb_mgr)> state_;
+};
+
+}  // namespace pcscf::crypto
