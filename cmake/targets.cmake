@@ -44,6 +44,23 @@ function(pcscf_library target)
   pcscf_add_sources(${target})
   pcscf_expose_headers(${target} PUBLIC)
   target_link_libraries(${target} ${ARGN})
+  set_property(GLOBAL PROPERTY "PCSCF_LIBRARY_IN ${CMAKE_CURRENT_SOURCE_DIR}" ${target})
+endfunction()
+
+# Links `target` to the library of each folder that `source` includes a header from.
+function(pcscf_link_included_libraries target source)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${source}")
+  file(STRINGS "${source}" includes REGEX "^#include \"")
+  foreach(include IN LISTS includes)
+    string(REGEX REPLACE "^#include \"([^\"]*)\".*" "\\1" path "${include}")
+    while(path MATCHES "^(.+)/")
+      set(path "${CMAKE_MATCH_1}")
+      get_property(library GLOBAL PROPERTY "PCSCF_LIBRARY_IN ${PROJECT_SOURCE_DIR}/${path}")
+      if(library)
+        target_link_libraries(${target} PRIVATE ${library})
+      endif()
+    endwhile()
+  endforeach()
 endfunction()
 
 # pcscf_test(name libraries...): the current folder as one GoogleTest program and one CTest test.

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# The Debian 12 packages that each purpose needs.
+
+# pcscf_packages PURPOSE: prints package names.
+pcscf_packages() {
+  case $1 in
+    build)
+      echo g++ cmake ninja-build pkgconf ccache mold
+      echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev
+      echo libconfig++-dev libfmt-dev libspdlog-dev libcli11-dev libasio-dev nlohmann-json3-dev
+      echo libabsl-dev libexpected-dev libgtest-dev libgmock-dev
+      echo librte-net-af-packet23 librte-net-af-xdp23 librte-net-memif23 librte-net-tap23 librte-net-virtio23
+      echo librte-crypto-ipsec-mb23 librte-crypto-openssl23
+      ;;
+    lab) echo python3 iproute2 ethtool util-linux mount ;;
+    test) echo python3 python3-pytest ;;
+    interop) echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils ;;
+    bench) echo kamailio sip-tester ;;
+    lint) echo python3 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck flake8 mypy ;;
+    fuzz) echo clang-19 libclang-rt-19-dev llvm-19 ;;
+    *) return 1 ;;
+  esac
+}
