@@ -1,7 +1,6 @@
 #include "crypto/engine.hpp"
 
-#include <stdexcept>
-
+#include "crypto/cryptodev/cryptodev_engine.hpp"
 #include "crypto/ipsec_mb/ipsec_mb_engine.hpp"
 #include "crypto/openssl/openssl_engine.hpp"
 
@@ -23,10 +22,14 @@ class SoftwareFactory final : public EngineFactory {
 
 }  // namespace
 
-std::unique_ptr<EngineFactory> make_engine_factory(const EngineSettings& settings, unsigned /*shard_count*/) {
-  if (settings.kind == EngineKind::cryptodev) throw std::runtime_error("this build has no cryptodev engine");
+std::unique_ptr<EngineFactory> make_engine_factory(const EngineSettings& settings, unsigned shard_count) {
+  if (settings.kind == EngineKind::cryptodev) return make_cryptodev_factory(settings, shard_count);
   return std::make_unique<SoftwareFactory>(
       settings.kind == EngineKind::openssl ? make_openssl_engine : make_ipsec_mb_engine, settings.max_keys);
+}
+
+size_t eal_memory_needed(const EngineSettings& settings, unsigned shard_count) {
+  return settings.kind == EngineKind::cryptodev ? shard_count * cryptodev_shard_memory(settings.max_keys) : 0;
 }
 
 }  // namespace pcscf::crypto

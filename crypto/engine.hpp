@@ -100,4 +100,8 @@ class EngineFactory {
 /// Throws std::runtime_error with a message for the operator.
 std::unique_ptr<EngineFactory> make_engine_factory(const EngineSettings& settings, unsigned shard_count);
 
+/// The bytes to add to the fixed heap of an EAL without hugepages. A hardware device also keeps its sessions in the
+/// EAL's heap, and so needs hugepages, with which the heap grows.
+size_t eal_memory_needed(const EngineSettings& settings, unsigned shard_count);
+
 }  // namespace pcscf::crypto

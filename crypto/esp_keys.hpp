@@ -42,12 +42,12 @@ class EspKeys {
  private:
   explicit EspKeys(AlgorithmPair algorithms);
 
-  AlgorithmPair algorithms_;
-  uint8_t cipher_key_size_;
-  uint8_t integrity_key_size_;
   Secret<24> cipher_key_;
   Secret<hmac_block_size> integrity_key_;
   Secret<salt_size> salt_;
+  AlgorithmPair algorithms_;
+  uint8_t cipher_key_size_;
+  uint8_t integrity_key_size_;
 };
 
 }  // namespace pcscf::crypto
