@@ -1,0 +1,1 @@
+pcscf_test(common_tests pcscf_common)
