@@ -1,0 +1,35 @@
+// Everything a configuration file sets.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "control/settings.hpp"
+#include "daemon/config/problem.hpp"
+#include "daemon/log.hpp"
+#include "dataplane/settings.hpp"
+
+namespace pcscf::daemon {
+
+/// The initial values are the defaults.
+struct Config {
+  control::Settings control;
+  dataplane::Settings dataplane;
+  std::string run_dir = "/run/pcscfd";
+  std::string state_dir = "/var/lib/pcscfd";
+  LogLevel log_level = LogLevel::info;
+  /// Each also stands among its side's routes, as a default route.
+  std::vector<IpAddress> access_gateways;
+  std::vector<IpAddress> core_gateways;
+};
+
+inline constexpr size_t max_config_size = 1 << 20;
+
+/// From the bytes of a file. The result means nothing if `problems`, which come in order of line, is not left empty.
+Config parse_config(std::string_view bytes, Problems& problems);
+
+/// Throws std::runtime_error with a line for each problem.
+Config load_config(const std::string& path);
+
+}  // namespace pcscf::daemon

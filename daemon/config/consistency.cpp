@@ -1,0 +1,155 @@
+#include "daemon/config/consistency.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+namespace pcscf::daemon {
+namespace {
+
+class Conflicts {
+ public:
+  Conflicts(const KeyLines& lines, const std::set<std::string>& misspelt, Problems& problems)
+      : lines_(lines), problems_(problems), unread_(misspelt) {
+    for (const Problem& problem : problems) unread_.insert(problem.key);
+  }
+
+  /// Blames the first of `keys` that the file sets.
+  void add(const std::vector<std::string>& keys, const std::string& message) {
+    const auto unread = [this](const std::string& key) {
+      return unread_.contains(key) || unread_.contains(key.substr(0, key.find('.')));
+    };
+    if (std::ranges::any_of(keys, unread)) return;
+    const auto set = std::ranges::find_if(keys, [this](const std::string& key) { return lines_.contains(key); });
+    problems_.push_back(set != keys.end() ? Problem{lines_.at(*set), *set, message} : Problem{1, keys[0], message});
+  }
+
+ private:
+  const KeyLines& lines_;
+  Problems& problems_;
+  std::set<std::string> unread_;
+};
+
+const char* family_of(const IpAddress& address) { return address.is_v4() ? "IPv4" : "IPv6"; }
+
+bool has_address(const std::vector<Prefix>& ours, const IpAddress& address) {
+  return std::ranges::any_of(ours, [&](const Prefix& prefix) { return prefix.address == address; });
+}
+
+bool has_family(const std::vector<Prefix>& ours, bool v4) {
+  return std::ranges::any_of(ours, [&](const Prefix& prefix) { return prefix.address.is_v4() == v4; });
+}
+
+void check_gateway(const std::string& side, const std::string& key, const std::vector<Prefix>& ours,
+                   const IpAddress& gateway, Conflicts& conflicts) {
+  const bool link_local = Prefix::parse("fe80::/10")->contains(gateway) && has_family(ours, false);
+  if (has_address(ours, gateway)) {
+    conflicts.add({key, side + ".addresses"}, gateway.to_string() + " is our own address; give the router's");
+  } else if (!link_local && std::ranges::none_of(ours, [&](const Prefix& net) { return net.contains(gateway); })) {
+    conflicts.add({key, side + ".addresses"},
+                  fmt::format("{} is in no subnet of {}.addresses; give a router that is", gateway.to_string(), side));
+  }
+}
+
+void check_interface(const std::string& side, const dataplane::InterfaceSettings& interface,
+                     const std::vector<IpAddress>& gateways, Conflicts& conflicts) {
+  const std::vector<Prefix>& ours = interface.addresses;
+  std::set<std::string> seen;
+  for (const Prefix& prefix : ours) {
+    const std::string address = prefix.address.to_string();
+    if (!seen.insert(address).second) conflicts.add({side + ".addresses"}, address + " is listed twice; remove one");
+  }
+  if (interface.mtu < 1280 && has_family(ours, false)) {
+    conflicts.add({side + ".mtu"}, "is too small for IPv6; use 1280 or more");
+  }
+  if (gateways.size() == 2 && gateways[0].is_v4() == gateways[1].is_v4()) {
+    conflicts.add({side + ".gateways"}, fmt::format("has two {} routers; keep one", family_of(gateways[0])));
+  }
+  for (const IpAddress& gateway : gateways) check_gateway(side, side + ".gateways", ours, gateway, conflicts);
+  for (const auto& route : interface.routes) {
+    check_gateway(side, side + ".routes", ours, route.gateway, conflicts);
+    const std::string destination = route.destination.to_string();
+    if (!seen.insert(destination).second) conflicts.add({side + ".routes"}, destination + " has two routes; keep one");
+  }
+}
+
+void check_sides(const Config& config, Conflicts& conflicts) {
+  const dataplane::InterfaceSettings& access = config.dataplane.access;
+  const dataplane::InterfaceSettings& core = config.dataplane.core;
+  check_interface("access", access, config.access_gateways, conflicts);
+  check_interface("core", core, config.core_gateways, conflicts);
+  for (const Prefix& prefix : core.addresses) {
+    if (!has_address(access.addresses, prefix.address)) continue;
+    conflicts.add({"core.addresses", "access.addresses"},
+                  prefix.address.to_string() + " is also in access.addresses; give each side its own address");
+  }
+  if (access.device == core.device && access.driver != core.driver) {
+    conflicts.add({"core.driver", "access.driver", "core.device", "access.device"},
+                  "both sides use one device, so give both the same driver");
+  }
+  for (const control::NextHop& hop : config.control.next_hops) {
+    const Endpoint& endpoint = hop.endpoint;
+    if (!has_family(core.addresses, endpoint.address.is_v4())) {
+      conflicts.add({"core.next_hops", "core.addresses"},
+                    fmt::format("{0} is {1}, but core.addresses has no {1} address to send from; add one",
+                                endpoint.to_string(), family_of(endpoint.address)));
+    } else if (has_address(core.addresses, endpoint.address) && endpoint.port == config.control.core_port) {
+      conflicts.add({"core.next_hops", "core.addresses", "core.sip_port"},
+                    endpoint.to_string() + " is this P-CSCF itself; give the home network's address");
+    }
+  }
+}
+
+// TS 33.203 7.1: a protected port is never one of SIP's standard ports, and takes nothing in clear.
+void check_protected_port(const std::string& key, Port port, const control::Settings& settings, Conflicts& conflicts) {
+  const auto clash = [&](const std::string& other) {
+    conflicts.add({key, other}, fmt::format("{} is in both {} and {}; change one", number(port), key, other));
+  };
+  if (port == Port{5060} || port == Port{5061}) {
+    conflicts.add({key}, fmt::format("{} is a standard SIP port and cannot be protected; pick another", number(port)));
+  } else if (std::ranges::count(settings.access_ports, port) > 0) {
+    clash("access.sip_ports");
+  } else if (port == settings.core_port) {
+    clash("core.sip_port");
+  } else if (port == settings.ipsec.server_port && key != "ipsec.server_port") {
+    clash("ipsec.server_port");
+  }
+}
+
+void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
+  if (timers.t2 >= timers.t1) return;
+  conflicts.add({prefix + "_t2_ms", prefix + "_t1_ms"},
+                fmt::format("T2 ({} ms) is less than T1 ({} ms); raise T2", timers.t2.count(), timers.t1.count()));
+}
+
+void check_processing(const dataplane::Settings& settings, Conflicts& conflicts) {
+  if (!settings.cpus.empty() && settings.cpus.size() != settings.shards) {
+    conflicts.add({"node.cpus", "node.shards"}, fmt::format("lists {} but node.shards is {}; give one CPU to a shard",
+                                                            settings.cpus.size(), settings.shards));
+  }
+  const bool cryptodev = settings.engine == crypto::EngineKind::cryptodev;
+  if (cryptodev && settings.crypto_device.empty()) {
+    conflicts.add({"crypto.engine", "crypto.device"}, "cryptodev needs crypto.device, such as \"crypto_aesni_mb\"");
+  } else if (!cryptodev && !settings.crypto_device.empty()) {
+    conflicts.add({"crypto.device", "crypto.engine"}, "is used only by cryptodev; add engine = \"cryptodev\";");
+  }
+}
+
+}  // namespace
+
+void check_consistency(const Config& config, const KeyLines& lines, const std::set<std::string>& misspelt,
+                       Problems& problems) {
+  Conflicts conflicts(lines, misspelt, problems);
+  const control::Settings& control = config.control;
+  check_sides(config, conflicts);
+  check_protected_port("ipsec.server_port", control.ipsec.server_port, control, conflicts);
+  for (const Port port : control.ipsec.client_ports) {
+    check_protected_port("ipsec.client_ports", port, control, conflicts);
+  }
+  check_timers("timers.air", control.timers.air, conflicts);
+  check_timers("timers.wired", control.timers.wired, conflicts);
+  check_processing(config.dataplane, conflicts);
+}
+
+}  // namespace pcscf::daemon

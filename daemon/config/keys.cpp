@@ -1,0 +1,129 @@
+// The table of keys. A key's default is the initial value of its field. docs/configuration.md is made from this.
+#include "common/plane/sharding.hpp"
+#include "daemon/config/key.hpp"
+
+namespace pcscf::daemon {
+namespace {
+
+using Keys = std::vector<Key>;
+
+constexpr Duration in_ms{1};
+constexpr Duration in_seconds{1000};
+
+void add_node_keys(Keys& keys, Config& config) {
+  const auto network_name = plain_word("-._ ", 253);
+  const auto folder = any_text("path", 1024);
+  keys.push_back(required(key("node.name", config.control.name, plain_word("-._", 253), "This P-CSCF's host name.")));
+  keys.push_back(required(key("node.visited_network", config.control.visited_network, network_name,
+                              "Sent to the home network in P-Visited-Network-ID.")));
+  keys.push_back(key("node.ioi", config.control.ioi, network_name,
+                     "Our inter-operator identifier in P-Charging-Vector. Unset, it is `visited_network`."));
+  keys.push_back(key("node.run_dir", config.run_dir, folder,
+                     "Holds `control.sock` and DPDK's runtime files. Each daemon needs its own."));
+  keys.push_back(key("node.state_dir", config.state_dir, folder, "Holds what outlives a restart."));
+  keys.push_back(key("node.shards", config.dataplane.shards, whole_number<unsigned>(1, max_shards),
+                     "Threads that carry traffic. Each owns a share of the UEs and can use a whole core."));
+  keys.push_back(list_key("node.cpus", config.dataplane.cpus, {0, max_shards}, whole_number<unsigned>(0, 1023),
+                          "The CPU of each shard. Unset, the kernel schedules them."));
+  keys.push_back(key("log.level", config.log_level, choice<LogLevel>({"debug", "info", "warning", "error"}),
+                     "The least severe messages written to standard error."));
+}
+
+void add_interface_keys(Keys& keys, const std::string& side, dataplane::InterfaceSettings& interface,
+                        std::vector<IpAddress>& gateways) {
+  keys.push_back(required(key(side + ".device", interface.device, any_text("text", 512),
+                              "A kernel interface, a PCI address or a DPDK vdev string.")));
+  keys.push_back(key(side + ".driver", interface.driver, one_of({"af_packet", "af_xdp"}),
+                     "How DPDK attaches to a kernel interface."));
+  keys.push_back(key(side + ".vlan", interface.vlan, whole_number<uint16_t>(0, 4094), "The VLAN tag; 0 for none."));
+  keys.push_back(key(side + ".mtu", interface.mtu, whole_number<uint16_t>(576, 9000),
+                     "The largest IP packet sent unfragmented. IPv6 needs 1280."));
+  keys.push_back(key(side + ".twin", interface.twin, plain_word("-._", 15),
+                     "The name of the TAP interface through which Linux sees this side. Unset, one is chosen."));
+  keys.push_back(required(list_key(side + ".addresses", interface.addresses, {1, 16}, interface_address(),
+                                   "Our addresses, each with the length of its subnet.")));
+  keys.push_back(
+      list_key(side + ".gateways", gateways, {0, 2}, host_address(), "The default router of each address family."));
+  keys.push_back(list_key(side + ".routes", interface.routes, {0, 1024}, route(), "Networks behind other routers."));
+}
+
+void add_side_keys(Keys& keys, Config& config) {
+  control::Settings& control = config.control;
+  add_interface_keys(keys, "access", config.dataplane.access, config.access_gateways);
+  keys.push_back(list_key("access.sip_ports", control.access_ports, {1, 8}, port(), "Where clear SIP is taken."));
+
+  add_interface_keys(keys, "core", config.dataplane.core, config.core_gateways);
+  keys.push_back(key("core.sip_port", control.core_port, port(), "Where SIP is taken and sent from."));
+  keys.push_back(required(list_key("core.next_hops", control.next_hops, {1, 16}, next_hop(),
+                                   "The home network's entry points (I-CSCF or IBCF), tried in order.")));
+  keys.push_back(list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
+                          "Who may send requests besides the next hops, a UE's own S-CSCF, and those of the core's "
+                          "subnets that the access side does not share."));
+  keys.push_back(key("routing.overwrite_wrong_route", control.overwrite_wrong_route, boolean(),
+                     "Replace a UE's wrong Route with the right one instead of answering 400."));
+}
+
+void add_ipsec_keys(Keys& keys, Config& config) {
+  control::IpsecSettings& ipsec = config.control.ipsec;
+  keys.push_back(list_key("ipsec.algorithms", ipsec.algorithms, {1, std::size(algorithm_pairs)}, algorithm_pair(),
+                          "The integrity and encryption pairs accepted, most preferred first."));
+  keys.push_back(key("ipsec.announce_chosen_only", ipsec.announce_chosen_only, boolean(),
+                     "Security-Server lists only the chosen pair instead of all of `algorithms`."));
+  keys.push_back(key("ipsec.server_port", ipsec.server_port, port(), "Our protected server port."));
+  keys.push_back(list_key("ipsec.client_ports", ipsec.client_ports, {3, 16}, port(),
+                          "Our protected client ports. Each of a UE's three SA sets needs its own."));
+  keys.push_back(key("ipsec.own_port_reuse", ipsec.own_port_reuse, boolean(),
+                     "Let an identity offer a client port that its own established SAs hold, as a restarted phone "
+                     "does. A port held by another identity is always refused."));
+  keys.push_back(key("ipsec.max_sets_per_identity", ipsec.max_sets_per_identity, whole_number<uint32_t>(3, 1000),
+                     "SA sets that one private identity may hold across its devices, on one shard."));
+  keys.push_back(key("crypto.engine", config.dataplane.engine,
+                     choice<crypto::EngineKind>({"ipsec-mb", "cryptodev", "openssl"}),
+                     "What runs the ESP ciphers: Intel IPsec-MB, a DPDK crypto device, or OpenSSL."));
+  keys.push_back(key("crypto.device", config.dataplane.crypto_device, any_text("text", 512),
+                     "For cryptodev: a PCI address, or a vdev string such as `crypto_aesni_mb`."));
+}
+
+void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
+  const auto base = duration(in_ms, 10, 60'000);
+  keys.push_back(key("timers.air_t1_ms", timers.air.t1, base,
+                     "T1 towards UEs on a radio access: the first retransmission. 64 times T1 ends a transaction."));
+  keys.push_back(key("timers.air_t2_ms", timers.air.t2, base, "T2 there: the longest gap between retransmissions."));
+  keys.push_back(key("timers.air_t4_ms", timers.air.t4, base, "T4 there: how long a message may be under way."));
+  keys.push_back(key("timers.wired_t1_ms", timers.wired.t1, base, "T1 towards the core and all other UEs."));
+  keys.push_back(key("timers.wired_t2_ms", timers.wired.t2, base, "T2 there."));
+  keys.push_back(key("timers.wired_t4_ms", timers.wired.t4, base, "T4 there."));
+  keys.push_back(key("timers.ringing_s", timers.ringing, duration(in_seconds, 1, 3600),
+                     "Timer C: how long an INVITE may ring without news. RFC 3261 asks for more than 180."));
+  keys.push_back(key("timers.await_auth_s", timers.await_auth, duration(in_seconds, 1, 3600),
+                     "How long temporary SAs wait for the answer to a challenge."));
+  keys.push_back(key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
+                     "A call is forgotten after this long without a successful request in it."));
+}
+
+void add_limit_keys(Keys& keys, control::Limits& limits) {
+  const auto up_to = [](int64_t most) { return whole_number<uint32_t>(1, most); };
+  keys.push_back(key("limits.ues", limits.ues, up_to(4'000'000), "UEs on each shard."));
+  keys.push_back(key("limits.transactions", limits.transactions, up_to(16'000'000), "Transactions on each shard."));
+  keys.push_back(key("limits.dialogs", limits.dialogs, up_to(16'000'000), "Dialogs on each shard."));
+  keys.push_back(key("limits.text_megabytes", limits.text_megabytes, up_to(16'384),
+                     "Stored text on each shard: messages kept for retransmission, routes and identities."));
+  keys.push_back(key("limits.registrations_per_ue", limits.registrations_per_ue, up_to(256),
+                     "Registrations that one UE may hold."));
+  keys.push_back(key("limits.sessions_per_ue", limits.sessions_per_ue, up_to(65'535),
+                     "Calls and subscriptions that one UE may hold."));
+}
+
+}  // namespace
+
+std::vector<Key> keys_of(Config& config) {
+  Keys keys;
+  add_node_keys(keys, config);
+  add_side_keys(keys, config);
+  add_ipsec_keys(keys, config);
+  add_timer_keys(keys, config.control.timers);
+  add_limit_keys(keys, config.control.limits);
+  return keys;
+}
+
+}  // namespace pcscf::daemon

@@ -1,0 +1,140 @@
+#include <fmt/core.h>
+
+#include <cctype>
+#include <charconv>
+
+#include "daemon/config/types.hpp"
+
+namespace pcscf::daemon {
+namespace {
+
+IpAddress parse_host(std::string_view text) {
+  const auto address = IpAddress::parse(text);
+  if (!address) {
+    throw BadValue(in_quotes(text) + R"( is not an IP address; write it like "192.0.2.1" or "2001:db8::1")");
+  }
+  const auto bytes = address->bytes();
+  const bool unspecified = std::ranges::all_of(bytes, [](uint8_t byte) { return byte == 0; });
+  if (unspecified || bytes[0] >= (address->is_v4() ? 224 : 255)) {
+    throw BadValue(in_quotes(text) + " is a wildcard, multicast or reserved address; give the address of one host");
+  }
+  return *address;
+}
+
+Prefix parse_prefix(std::string_view text) {
+  if (const auto prefix = Prefix::parse(text)) return *prefix;
+  const IpAddress address = parse_host(text.substr(0, text.find('/')));
+  throw BadValue(fmt::format("{} has a bad prefix length; after the / put a number up to {}", in_quotes(text),
+                             address.bytes().size() * 8));
+}
+
+Prefix parse_network(std::string_view text) {
+  const Prefix prefix = parse_prefix(text);
+  std::array<uint8_t, 16> bytes = prefix.address.mapped_bytes();
+  for (size_t bit = (prefix.address.is_v4() ? 96 : 0) + prefix.length; bit < 128; ++bit) {
+    bytes[bit / 8] &= static_cast<uint8_t>(~(0x80 >> bit % 8));
+  }
+  const Prefix masked{IpAddress::from_v6(bytes.data()), prefix.length};
+  if (masked == prefix) return prefix;
+  throw BadValue(
+      fmt::format("{} has bits set beyond its length; did you mean \"{}\"?", in_quotes(text), masked.to_string()));
+}
+
+Port parse_port(std::string_view text) {
+  uint16_t port = 0;
+  const auto [stop, error] = std::from_chars(text.begin(), text.end(), port);
+  if (error == std::errc{} && stop == text.end() && port != 0) return Port{port};
+  throw BadValue(in_quotes(text) + " is not a port; use 1 to 65535");
+}
+
+Endpoint parse_host_and_port(std::string_view text) {
+  if (!text.starts_with('[') && std::ranges::count(text, ':') > 1) {
+    throw BadValue(R"(an IPv6 address in a URI needs brackets, as in "sip:[2001:db8::2]:5060")");
+  }
+  const size_t colon = text.find(':', text.starts_with('[') ? text.find(']') : 0);
+  const std::string_view host = text.substr(0, colon);
+  if (!host.starts_with('[') && std::ranges::any_of(host, [](unsigned char c) { return std::isalpha(c) != 0; })) {
+    throw BadValue(in_quotes(host) + " is a host name, and those are not supported yet; give its IP address");
+  }
+  return {parse_host(host), colon == text.npos ? Port{5060} : parse_port(text.substr(colon + 1))};
+}
+
+control::NextHop parse_next_hop(const std::string& written) {
+  std::string uri = written;
+  for (char& c : uri) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  if (uri.starts_with("sips:")) throw BadValue("sips: needs TLS, which is not supported yet; use sip:");
+  if (!uri.starts_with("sip:")) {
+    throw BadValue(in_quotes(written) + R"( is not a SIP URI; write it like "sip:198.51.100.2:5060")");
+  }
+  std::string_view rest = std::string_view(uri).substr(4);
+  if (const size_t at = rest.find('@'); at != rest.npos) rest.remove_prefix(at + 1);
+
+  control::NextHop hop{parse_host_and_port(rest.substr(0, rest.find(';'))), std::nullopt};
+  while (rest.find(';') != rest.npos) {
+    rest.remove_prefix(rest.find(';') + 1);
+    const std::string_view parameter = rest.substr(0, rest.find(';'));
+    if (parameter == "transport=udp") {
+      hop.transport = Transport::udp;
+    } else if (parameter.starts_with("transport=")) {
+      throw BadValue(in_quotes(parameter) + " is not supported yet; use transport=udp, or leave it out");
+    } else if (parameter != "lr") {
+      throw BadValue("the URI parameter " + in_quotes(parameter) + " is not supported; remove it");
+    }
+  }
+  return hop;
+}
+
+template <class T>
+std::string show_as_text(const T& value) {
+  return in_quotes(value.to_string());
+}
+
+}  // namespace
+
+Type<Port> port() { return whole_number<Port>(1, 65535); }
+
+Type<IpAddress> host_address() {
+  return {"IP address", [](const Value& value) { return parse_host(read_text(value)); }, show_as_text<IpAddress>};
+}
+
+Type<Prefix> interface_address() {
+  const auto read = [](const Value& value) {
+    const std::string& text = read_text(value);
+    const IpAddress address = parse_host(text.substr(0, text.find('/')));
+    if (text.find('/') != text.npos && parse_prefix(text).length > 0) return parse_prefix(text);
+    throw BadValue(fmt::format("{} needs the length of its subnet, as in \"{}/{}\"", in_quotes(text),
+                               address.to_string(), address.is_v4() ? 24 : 64));
+  };
+  return {"\"address/length\"", read, show_as_text<Prefix>};
+}
+
+Type<Prefix> network() {
+  return {"\"network/length\" or IP address", [](const Value& value) { return parse_network(read_text(value)); },
+          show_as_text<Prefix>};
+}
+
+Type<dataplane::InterfaceSettings::Route> route() {
+  using Route = dataplane::InterfaceSettings::Route;
+  const auto read = [](const Value& value) {
+    const std::string& text = read_text(value);
+    const std::string_view separator = " via ";
+    const size_t via = text.find(separator);
+    if (via == text.npos) throw BadValue(in_quotes(text) + R"( is no route; write it like "10.0.0.0/8 via 192.0.2.9")");
+    const Route parsed{parse_network(text.substr(0, via)), parse_host(text.substr(via + separator.size()))};
+    if (parsed.destination.address.is_v4() == parsed.gateway.is_v4()) return parsed;
+    throw BadValue(in_quotes(text) + " mixes IPv4 and IPv6; give a gateway of the network's family");
+  };
+  const auto show = [](const Route& shown) {
+    return fmt::format("\"{} via {}\"", shown.destination.to_string(), shown.gateway.to_string());
+  };
+  return {"\"network/length via gateway\"", read, show};
+}
+
+Type<control::NextHop> next_hop() {
+  const auto show = [](const control::NextHop& hop) {
+    return fmt::format("\"sip:{}{}\"", hop.endpoint.to_string(), hop.transport ? ";transport=udp" : "");
+  };
+  return {"SIP URI", [](const Value& value) { return parse_next_hop(read_text(value)); }, show};
+}
+
+}  // namespace pcscf::daemon

@@ -1,0 +1,22 @@
+// Whole files and folders. Each function throws std::runtime_error with a message for the operator.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "daemon/os/descriptor.hpp"
+
+namespace pcscf::daemon {
+
+std::string read_file(const std::string& path, size_t max_size);
+
+/// Makes a file that only its owner can read, unless `path` exists. Even after a power cut it is whole or absent.
+void create_private_file(const std::string& path, std::string_view content);
+
+/// Makes the folder that the configuration key `key` names, closed to other users, unless it exists.
+void make_folder(const std::string& path, const std::string& key);
+
+/// Keeps other daemons out of the run folder until the result is closed or the process ends.
+Descriptor lock_run_dir(const std::string& path);
+
+}  // namespace pcscf::daemon

@@ -1,0 +1,37 @@
+#include "daemon/run.hpp"
+
+#include <fmt/core.h>
+
+#include "daemon/log.hpp"
+#include "daemon/management/commands.hpp"
+#include "daemon/management/service.hpp"
+#include "daemon/os/file.hpp"
+#include "daemon/shard/shards.hpp"
+#include "daemon/state/token_key.hpp"
+#include "daemon/version.hpp"
+
+namespace pcscf::daemon {
+
+void run(const Config& config) {
+  defer_signals();
+  start_log(config.log_level);
+  log(LogLevel::info, fmt::format("pcscfd {} starting as {}", version, config.control.name));
+
+  make_folder(config.run_dir, "node.run_dir");
+  const Descriptor lock = lock_run_dir(config.run_dir);
+  make_folder(config.state_dir, "node.state_dir");
+  const HashKey token_key = load_token_key(config.state_dir);
+
+  const auto fast_path = dataplane::FastPath::start(config.dataplane);
+  const Shards shards(*fast_path, config.dataplane.shards, config.control, token_key);
+  const NodeView node{config.control.name, fast_path->describe(), steady_now(), shards.counters()};
+  log(LogLevel::info, node.fast_path);
+
+  // This thread becomes the service thread.
+  const std::string socket_path = config.run_dir + "/control.sock";
+  Service service(socket_path, [&](std::string_view request) { return answer(request, node, steady_now()); });
+  log(LogLevel::info, "ready; the control socket is " + socket_path);
+  service.run();
+}
+
+}  // namespace pcscf::daemon

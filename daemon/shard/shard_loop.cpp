@@ -1,0 +1,45 @@
+#include "daemon/shard/shard_loop.hpp"
+
+#include <utility>
+
+namespace pcscf::daemon {
+
+ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fast_path, Time now)
+    : commons_(commons),
+      index_(index),
+      fast_path_(fast_path),
+      now_(now),
+      pcscf_({commons.settings, index, commons.token_key, random_, *this}, now) {}
+
+bool ShardLoop::turn(Time now) {
+  // Looking once a millisecond keeps the other shards' cache lines off the packet path.
+  if (std::exchange(now_, now) != now) {
+    commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
+  }
+  // Timers come first, so that the poll sends what they queue before the shard can rest.
+  pcscf_.on_time(now);
+  return fast_path_.poll(*this, now);
+}
+
+std::vector<CounterView> ShardLoop::counters() const {
+  return {fast_path_.counters(), pcscf_.counters(), counters_.view()};
+}
+
+void ShardLoop::on_message(const Flow& flow, std::string_view message) { pcscf_.on_message(flow, message, now_); }
+
+std::optional<unsigned> ShardLoop::owner_of(std::string_view core_message) {
+  return control::owner_of(core_message, commons_.count);
+}
+
+void ShardLoop::send(const Flow& flow, std::string_view message) { fast_path_.send(flow, message); }
+
+bool ShardLoop::install(const SaSetSpec& spec) { return fast_path_.install(spec); }
+
+void ShardLoop::remove(SaSetId id) { fast_path_.remove(id); }
+
+void ShardLoop::announce(const control::Takeover& takeover) {
+  if (commons_.count == 1) return;
+  counters_.add(commons_.takeovers.send(index_, takeover) ? Counter::takeovers_announced : Counter::takeovers_lost);
+}
+
+}  // namespace pcscf::daemon

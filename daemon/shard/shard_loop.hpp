@@ -1,0 +1,52 @@
+// One shard: its share of the fast path joined to its P-CSCF.
+#pragma once
+
+#include <vector>
+
+#include "control/pcscf.hpp"
+#include "daemon/counters.hpp"
+#include "daemon/shard/broadcast.hpp"
+#include "dataplane/fast_path.hpp"
+
+namespace pcscf::daemon {
+
+/// Holds what a shard can authenticate in over 50 ms, five times as long as another may rest.
+using Takeovers = Broadcast<control::Takeover, 16384>;
+
+/// What all shards have in common.
+struct ShardCommons {
+  const control::Settings& settings;
+  const HashKey& token_key;
+  unsigned count;
+  Takeovers takeovers{count};
+};
+
+/// Made and run on the shard's own thread. Any thread may read the counters.
+class ShardLoop final : private dataplane::Receiver, private control::Output {
+ public:
+  ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fast_path, Time now);
+
+  /// Does what is due at `now`. Returns whether there was traffic.
+  bool turn(Time now);
+
+  std::vector<CounterView> counters() const;
+
+ private:
+  void on_message(const Flow& flow, std::string_view message) override;
+  std::optional<unsigned> owner_of(std::string_view core_message) override;
+
+  void send(const Flow& flow, std::string_view message) override;
+  bool install(const SaSetSpec& spec) override;
+  void remove(SaSetId id) override;
+  void announce(const control::Takeover& takeover) override;
+
+  ShardCommons& commons_;
+  const unsigned index_;
+  dataplane::Shard& fast_path_;
+  Time now_;
+  Counters counters_;
+  Random random_;
+  control::Pcscf pcscf_;
+};
+
+}  // namespace pcscf::daemon

@@ -1,0 +1,33 @@
+// The running shards.
+#pragma once
+
+#include <atomic>
+#include <future>
+#include <vector>
+
+#include "daemon/shard/shard_loop.hpp"
+
+namespace pcscf::daemon {
+
+/// They run from construction to destruction. The arguments outlive them.
+class Shards {
+ public:
+  /// Returns when every shard is ready. Throws std::runtime_error if one could not start.
+  Shards(dataplane::FastPath& fast_path, unsigned count, const control::Settings& settings, const HashKey& token_key);
+  ~Shards();
+
+  /// Each shard's lists of counters.
+  const std::vector<std::vector<CounterView>>& counters() const { return counters_; }
+
+ private:
+  void run(unsigned index, dataplane::Shard& shard);
+  void stop();
+
+  dataplane::FastPath& fast_path_;
+  ShardCommons commons_;
+  std::atomic<bool> stopping_ = false;
+  std::vector<std::promise<std::vector<CounterView>>> started_;
+  std::vector<std::vector<CounterView>> counters_;
+};
+
+}  // namespace pcscf::daemon

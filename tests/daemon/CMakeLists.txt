@@ -1,0 +1,2 @@
+pcscf_test(daemon_tests pcscf_daemon)
+pcscf_python_test(daemon_programs)

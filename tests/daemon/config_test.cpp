@@ -1,0 +1,308 @@
+#include "daemon/config/config.hpp"
+
+#include <gtest/gtest.h>
+
+#include "daemon/config/key.hpp"
+#include "daemon/os/file.hpp"
+#include "tests/daemon/scratch_folder.hpp"
+
+namespace pcscf::daemon {
+namespace {
+
+using namespace std::chrono_literals;
+
+std::string sample(const std::string& name) {
+  return read_file(PCSCF_SOURCE_DIR "/tests/fuzz/seeds/config/" + name, max_config_size);
+}
+
+Config valid(const std::string& text) {
+  Problems problems;
+  Config config = parse_config(text, problems);
+  for (const Problem& problem : problems) ADD_FAILURE() << problem.line << ": " << problem.key << problem.message;
+  return config;
+}
+
+std::string all_values(Config config) {
+  std::string text;
+  for (const Key& key : keys_of(config)) text += key.path + " = " + key.show() + '\n';
+  return text;
+}
+
+Prefix prefix(const char* text) { return Prefix::parse(text).value(); }
+
+TEST(Config, TheMinimalFileFillsBothPlanes) {
+  const Config config = valid(sample("minimal.conf"));
+  const std::vector access{prefix("192.0.2.1/24"), prefix("2001:db8:a::1/64")};
+  EXPECT_EQ(config.control.access_addresses, access);
+  EXPECT_EQ(config.dataplane.access.addresses, access);
+  EXPECT_EQ(config.control.core_addresses, std::vector{prefix("198.51.100.1/24")});
+  EXPECT_EQ(config.control.next_hops.at(0).endpoint.to_string(), "198.51.100.2:5060");
+  EXPECT_EQ(config.dataplane.run_dir, "run");
+  EXPECT_EQ(config.dataplane.shards, 1U);
+}
+
+TEST(Config, EveryKeyReachesItsField) {
+  const Config config = valid(sample("every_key.conf"));
+  const auto& control = config.control;
+  const auto& plane = config.dataplane;
+  EXPECT_EQ(control.name + ' ' + control.visited_network + ' ' + control.ioi,
+            "pcscf.example visited.example operator.example");
+  EXPECT_EQ(config.run_dir + ' ' + config.state_dir, "/tmp/my run état");
+  EXPECT_EQ(config.log_level, LogLevel::debug);
+  EXPECT_EQ(plane.cpus, (std::vector{3U, 16U}));
+
+  const auto summary = [](const dataplane::InterfaceSettings& side) {
+    std::string text = side.device + ' ' + side.twin + ' ' + std::to_string(side.vlan) + ' ' + std::to_string(side.mtu);
+    for (const auto& route : side.routes) text += ' ' + route.destination.to_string() + '>' + route.gateway.to_string();
+    for (const Port port : side.sip_ports) text += ' ' + std::to_string(number(port));
+    return text;
+  };
+  EXPECT_EQ(summary(plane.access),
+            "net_memif0,role=server phones 10 1400 10.45.0.0/16>192.0.2.9 ::/0>fe80::1 5060 5070");
+  EXPECT_EQ(summary(plane.core),
+            "0000:03:00.1 home 20 9000 2001:db8:d::/48>2001:db8:c::9 0.0.0.0/0>198.51.100.254 4060");
+  EXPECT_EQ(control.next_hops.at(0).endpoint.to_string(), "198.51.100.2:5060");
+  EXPECT_EQ(control.next_hops.at(0).transport, std::nullopt);
+  EXPECT_EQ(control.next_hops.at(1).endpoint.to_string(), "[2001:db8:c::2]:5070");
+  EXPECT_EQ(control.next_hops.at(1).transport, Transport::udp);
+  EXPECT_EQ(control.trusted_networks, (std::vector{prefix("203.0.113.0/24"), prefix("2001:db8:e::5/128")}));
+
+  EXPECT_EQ(control.ipsec.algorithms.at(0), (AlgorithmPair{Integrity::hmac_md5_96, Cipher::null}));
+  EXPECT_EQ(plane.protected_ports, (std::vector{Port{7000}, Port{7001}, Port{7002}, Port{7003}}));
+  EXPECT_EQ(plane.engine, crypto::EngineKind::cryptodev);
+  const auto& [air, wired] = std::pair(control.timers.air, control.timers.wired);
+  EXPECT_EQ((std::vector{air.t1, air.t2, air.t4, wired.t1, wired.t2, wired.t4, control.timers.ringing,
+                         control.timers.await_auth, control.timers.idle_call}),
+            (std::vector<Duration>{1001ms, 1002ms, 1004ms, 101ms, 102ms, 104ms, 181s, 30s, 2h}));
+  const auto& limits = control.limits;
+  EXPECT_EQ((std::vector{limits.ues, limits.transactions, limits.dialogs, limits.text_megabytes,
+                         limits.registrations_per_ue, limits.sessions_per_ue, control.ipsec.max_sets_per_identity}),
+            (std::vector<uint32_t>{1000, 2000, 3000, 64, 4, 5, 6}));
+  EXPECT_EQ(plane.max_sa_sets, limits.sa_sets());
+}
+
+TEST(Config, TheSampleOfEveryKeyLeavesNoneAtItsDefault) {
+  Config defaults;
+  Config changed = valid(sample("every_key.conf"));
+  const auto before = keys_of(defaults);
+  const auto after = keys_of(changed);
+  for (size_t i = 0; i < before.size(); ++i) EXPECT_NE(before[i].show(), after[i].show()) << before[i].path;
+}
+
+TEST(Config, EveryDefaultCanBeWrittenOut) {
+  Config config;
+  for (const Key& key : keys_of(config)) {
+    const std::string shown = key.show();
+    if (key.is_required || shown == "\"\"") continue;
+    Problems problems;
+    key.read(parse_values("key = " + shown, problems).items.at(0), problems);
+    EXPECT_TRUE(problems.empty()) << key.path;
+    EXPECT_EQ(key.show(), shown);
+  }
+}
+
+std::string replace_all(std::string text, std::string_view from, std::string_view to) {
+  for (size_t at = 0; (at = text.find(from, at)) != text.npos; at += to.size()) text.replace(at, from.size(), to);
+  return text;
+}
+
+// The only other character in the sample is é, which has one code unit.
+std::string widened(const std::string& text, size_t width, bool big_endian, bool marked) {
+  std::string out;
+  const auto put = [&](uint32_t unit) {
+    for (size_t i = 0; i < width; ++i) out += static_cast<char>(unit >> 8 * (big_endian ? width - 1 - i : i));
+  };
+  if (marked) put(0xfeff);
+  for (const unsigned char c : replace_all(text, "é", "\xe9")) put(c);
+  return out;
+}
+
+TEST(Config, HoweverAnEditorSavedItReadsLikeTheCleanFile) {
+  const std::string clean = sample("every_key.conf");
+  const std::string crlf = replace_all(clean, "\n", "\r\n");
+  std::vector<std::string> variants{"\ufeff" + clean,
+                                    crlf,
+                                    replace_all(clean, "\n", "\r"),
+                                    replace_all(clean, " = ", "\u00a0=\u200b"),
+                                    replace_all(clean, "Café", "Caf\xe9"),
+                                    replace_all(clean, ";\n", "\n"),
+                                    clean + "# no line end"};
+  for (int form = 0; form < 8; ++form) variants.push_back(widened(crlf, form < 4 ? 2 : 4, form & 1, form & 2));
+  for (const std::string& variant : variants) {
+    EXPECT_EQ(all_values(valid(variant)), all_values(valid(clean))) << in_quotes(variant);
+    EXPECT_EQ(valid(variant).state_dir, "état");
+  }
+}
+
+TEST(Config, LinesAreCountedWithAnyLineEnd) {
+  for (const char* line_end : {"\n", "\r\n", "\r"}) {
+    Problems problems;
+    parse_config(widened(replace_all(sample("minimal.conf") + "\nbad = 1;", "\n", line_end), 2, false, true), problems);
+    EXPECT_EQ(problems.at(0).line, 5U);
+  }
+}
+
+TEST(Config, BrokenUtf16IsAnError) {
+  for (const std::string& tail : {std::string("x"), std::string("\x01\xd8zz")}) {
+    Problems problems;
+    parse_config(widened(sample("minimal.conf"), 2, false, true) + tail, problems);
+    EXPECT_EQ(problems.at(0).line, 4U);
+    EXPECT_EQ(problems.at(0).message, "the file starts as UTF-16LE but does not go on so; save it as UTF-8");
+  }
+}
+
+TEST(Config, AllErrorsAreReportedAtOnceWithFileLineAndKey) {
+  const ScratchFolder folder;
+  const std::string path = folder.write("a.conf", replace_all(sample("minimal.conf"), "run_dir", "rundir") +
+                                                      "ipsec = { client_ports = [1,\n 0,\n \"2\"\n];\n"
+                                                      "server_port = 5061; };");
+  EXPECT_EQ(replace_all(failure_of([&] { load_config(path); }), path, "FILE"),
+            "FILE has 4 errors\n"
+            "FILE:1: node.rundir: unknown key; did you mean run_dir?\n"
+            "FILE:5: ipsec.client_ports: 0 is out of range; use 1 to 65535\n"
+            "FILE:6: ipsec.client_ports: expected a whole number from 1 to 65535, without quotes, but found the text "
+            "\"2\"\n"
+            "FILE:8: ipsec.server_port: 5061 is a standard SIP port and cannot be protected; pick another");
+}
+
+TEST(Config, WhatIsNoConfigurationFileIsRefused) {
+  const ScratchFolder folder;
+  const auto failure = [](const std::string& path) { return failure_of([&] { load_config(path); }); };
+  EXPECT_EQ(failure(folder.path()), "cannot read " + folder.path() + ": Is a directory");
+  EXPECT_EQ(failure(folder.path() + "/x"), "cannot open " + folder.path() + "/x: No such file or directory");
+  EXPECT_NE(failure(folder.write("big", std::string(max_config_size + 1, ' '))).find("is larger than"),
+            std::string::npos);
+  EXPECT_NE(failure(folder.write("empty", "")).find(":1: node.name: is missing"), std::string::npos);
+}
+
+struct Mistake {
+  std::string from;  ///< What to replace in the minimal file; empty to add a fourth line.
+  std::string to;
+  std::string expected;  ///< The start of the one message.
+};
+
+void expect_explained(const std::vector<Mistake>& mistakes) {
+  for (const auto& [from, to, expected] : mistakes) {
+    Problems problems;
+    parse_config(from.empty() ? sample("minimal.conf") + to : replace_all(sample("minimal.conf"), from, to), problems);
+    std::string report;
+    for (const auto& [line, key, message] : problems)
+      report += std::to_string(line) + ' ' + key + ": " + message + '\n';
+    EXPECT_TRUE(problems.size() == 1 && report.starts_with(expected)) << "for " << to << "\ngot " << report;
+  }
+}
+
+TEST(ConfigErrors, SyntaxMistakesNameTheirMend) {
+  expect_explained({
+      {R"("core0";)", R"("core0;)", "3 core.device: expected ; after the value (is a quote or a semicolon missing?)"},
+      {R"("state";)", R"("state;)", "1 node.state_dir: a closing quote is missing"},
+      {R"("core0")", R"(core0")", "3 core.device: an opening quote is missing"},
+      {R"("core0")", "core0", R"(3 core.device: text needs double quotes, as in "core0")"},
+      {R"("core0")", "0000:03:00.0", R"(3 core.device: text needs double quotes, as in "0000:03:00.0")"},
+      {R"("core0")", "'core0'", "3 core.device: has single or typographic quotes"},
+      {R"("core0")", "“core0”", "3 core.device: has single or typographic quotes"},
+      {R"("core0")",
+       "\x93"
+       "core0\x94",
+       "3 core.device: has single or typographic quotes"},
+      {R"("state")", "\"state”", "1 node.state_dir: a closing quote is missing on this line; it must be a straight"},
+      {R"("state")", "\"\xe9tat\"", R"(1 node.state_dir: "\xe9tat" is not UTF-8)"},
+      {R"("state")", R"("st\x00ate")", R"(1 node.state_dir: text cannot hold \x00)"},
+      {"core0", std::string("co\0re", 5), "3 : there is a NUL byte"},
+      {R"(24", ")", R"(24" ")", R"(2 access.addresses: a comma is missing before "2001:db8:a::1/64")"},
+      {R"(64"];)", R"(64";)", "2 access.addresses: expected a comma, or ] to close the list from line 2,"},
+      {"", "log = { level = \"info\";\n\n", "4 log: this { is never closed"},
+      {"", "};", "4 : this } closes nothing"},
+      {"", "log = { level \"info\"; };", "4 log.level: expected = after the key"},
+      {"", "limits = { ues =\n dialogs = 5; };", "4 limits.ues: a value is missing"},
+      {"", "limits = { ues = 5 6; };", "4 limits.ues: expected ; after the value"},
+      {"", "limits.ues = 5;", R"(4 : "limits.ues" has a dot)"},
+      {"", "[limits]", "4 : a group is written"},
+      {"", "\n/* never ends", "5 : this comment has no end"},
+      {"", "@include \"other.conf\"", "4 : @include is not supported"},
+      {"", "core = {};", "4 core: is already set on line 3"},
+      {"", "a = " + std::string(100'000, '('), "4 a: is nested more than 8 deep"},
+  });
+}
+
+TEST(ConfigErrors, IntegersNeverWrap) {
+  expect_explained({
+      {"", "limits = { ues = 4294967297; };", "4 limits.ues: 4294967297 is out of range; use 1 to"},
+      {"", "limits = { ues = 0x100000001; };", "4 limits.ues: 4294967297 is out of range"},
+      {"", "limits = { ues = -4294967295; };", "4 limits.ues: -4294967295 is out of range"},
+      {"", "limits = { ues = 18446744073709551617; };", R"(4 limits.ues: "18446744073709551617" is too large)"},
+      {"", "ipsec = { server_port = 71636; };", "4 ipsec.server_port: 71636 is out of range; use 1 to 65535"},
+      {"", "limits = { ues = 250,000; };", R"(4 limits: expected a key, without quotes, but found "000")"},
+  });
+}
+
+TEST(ConfigErrors, UnknownAndMissingKeysAreErrors) {
+  expect_explained({
+      {"next_hops", "nexthop", "3 core.nexthop: unknown key; did you mean next_hops?"},
+      {"access =", "Acess =", "2 Acess: unknown key; did you mean access?"},
+      {"", "shards = 2;", "4 shards: unknown key; did you mean node.shards?"},
+      {"", "log = { colour = true; };", R"(4 log.colour: unknown key; use "level")"},
+      {"", "log = \"debug\";", "4 log: expected a group"},
+      {R"(device = "core0";)", "", "3 core.device: is missing; add it to core = { ... }"},
+      {R"(addresses = ["198.51.100.1/24"];)", "", "3 core.addresses: is missing"},
+      {"", "emergency = { next_hops = []; };", "4 emergency: emergency sessions are not supported yet"},
+      {"", "rx = { realm = \"example\"; };", "4 rx: the Rx interface is not supported yet"},
+  });
+}
+
+TEST(ConfigErrors, BadValuesNameTheirMend) {
+  const std::string address = "198.51.100.1/24";
+  const std::string hop = "sip:198.51.100.2:5060";
+  expect_explained({
+      {"pcscf.example", R"(a\r\nVia: x)", R"(1 node.name: "a\x0d\x0aVia: x" has a control character)"},
+      {"visited.example", "a;b", R"(1 node.visited_network: "a;b" is not allowed)"},
+      {"core0", "core0\u00a0", R"(3 core.device: "core0\xc2\xa0" starts or ends with a space)"},
+      {"core0", "", "3 core.device: is empty"},
+      {R"(["198.51.100.1/24"])", R"("198.51.100.1/24")", "3 core.addresses: expected a list but found the text"},
+      {address, "198.51.100.256/24", R"(3 core.addresses: "198.51.100.256" is not an IP address)"},
+      {address, "198.51.100.1/33", R"(3 core.addresses: "198.51.100.1/33" has a bad prefix length)"},
+      {address, "198.51.100.1", R"(3 core.addresses: "198.51.100.1" needs the length of its subnet)"},
+      {address, "0.0.0.0/24", R"(3 core.addresses: "0.0.0.0" is a wildcard)"},
+      {hop, "198.51.100.2", R"(3 core.next_hops: "198.51.100.2" is not a SIP URI)"},
+      {hop, "sip:icscf.example", R"(3 core.next_hops: "icscf.example" is a host name, and those are not supported)"},
+      {hop, "sip:2001:db8::2", "3 core.next_hops: an IPv6 address in a URI needs brackets"},
+      {hop, hop + "0000", R"(3 core.next_hops: "50600000" is not a port)"},
+      {hop, hop + ";transport=tcp", R"(3 core.next_hops: "transport=tcp" is not supported yet)"},
+      {hop, hop + ";maddr=192.0.2.7", R"(3 core.next_hops: the URI parameter "maddr=192.0.2.7" is not supported)"},
+      {hop, hop + R"(", "sip:198.51.100.2)", R"(3 core.next_hops: "sip:198.51.100.2:5060" is listed twice)"},
+      {"next_hops", R"(trusted_networks = ["10.1.2.3/12"]; next_hops)",
+       R"(3 core.trusted_networks: "10.1.2.3/12" has bits set beyond its length; did you mean "10.0.0.0/12"?)"},
+      {"next_hops", R"(routes = ["::/0 via 198.51.100.9"]; next_hops)",
+       R"(3 core.routes: "::/0 via 198.51.100.9" mixes)"},
+      {"", R"(ipsec = { algorithms = ["hmac-sha1-96/aes-cbc"]; };)",
+       R"(4 ipsec.algorithms: "hmac-sha1-96/aes-cbc" is unknown; did you mean "hmac-sha-1-96/aes-cbc"?)"},
+      {"", R"(ipsec = { algorithms = ["null/null"]; };)", R"(4 ipsec.algorithms: "null/null" is unknown)"},
+      {"", "ipsec = { own_port_reuse = 1; };", "4 ipsec.own_port_reuse: expected true or false"},
+      {"", "ipsec = { client_ports = [1, 2]; };", "4 ipsec.client_ports: needs 3 to 16 values but has 2"},
+      {"", "ipsec = { client_ports = [1, 2, 1]; };", "4 ipsec.client_ports: 1 is listed twice"},
+  });
+}
+
+TEST(ConfigErrors, KeysThatContradictEachOtherAreErrors) {
+  expect_explained({
+      {"sip:198.51.100.2", "sip:[2001:db8::2]",
+       "3 core.next_hops: [2001:db8::2]:5060 is IPv6, but core.addresses has no"},
+      {"sip:198.51.100.2", "sip:198.51.100.1", "3 core.next_hops: 198.51.100.1:5060 is this P-CSCF itself"},
+      {"198.51.100.1/24", "192.0.2.1/25", "3 core.addresses: 192.0.2.1 is also in access.addresses"},
+      {"2001:db8:a::1/64", "192.0.2.1/25", "2 access.addresses: 192.0.2.1 is listed twice"},
+      {R"("access0";)", R"("access0"; mtu = 1279;)", "2 access.mtu: is too small for IPv6"},
+      {R"("access0";)", R"("access0"; gateways = ["192.0.3.1"];)", "2 access.gateways: 192.0.3.1 is in no subnet"},
+      {R"("access0";)", R"("access0"; gateways = ["192.0.2.8", "192.0.2.9"];)", "2 access.gateways: has two IPv4"},
+      {R"("access0";)", R"("access0"; sip_ports = [6100];)", "2 access.sip_ports: 6100 is in both ipsec.server_port"},
+      {R"("access0";)", R"("core0"; driver = "af_xdp";)", "2 access.driver: both sides use one device"},
+      {"run_dir", "cpus = [0, 1]; run_dir", "1 node.cpus: lists 2 but node.shards is 1"},
+      {"", "ipsec = { client_ports = [1, 2, 5060]; };", "4 ipsec.client_ports: 5060 is a standard SIP port"},
+      {"", "ipsec = { server_port = 5100; };", "4 ipsec.server_port: 5100 is in both ipsec.client_ports and"},
+      {"", "timers = { wired_t1_ms = 5000; };", "4 timers.wired_t1_ms: T2 (4000 ms) is less than T1 (5000 ms)"},
+      {"", R"(crypto = { engine = "cryptodev"; };)", "4 crypto.engine: cryptodev needs crypto.device"},
+      {"", R"(crypto = { device = "x"; };)", "4 crypto.device: is used only by cryptodev"},
+  });
+}
+
+}  // namespace
+}  // namespace pcscf::daemon

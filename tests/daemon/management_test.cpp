@@ -1,0 +1,130 @@
+#include <gtest/gtest.h>
+
+#include <list>
+#include <thread>
+
+#include "daemon/management/commands.hpp"
+#include "daemon/management/service.hpp"
+#include "daemon/os/file.hpp"
+#include "daemon/os/socket_path.hpp"
+#include "daemon/version.hpp"
+#include "tests/daemon/scratch_folder.hpp"
+
+namespace pcscf::daemon {
+namespace {
+
+TEST(Commands, SumOverTheShards) {
+  const CounterInfo info[] = {{"calls", CounterKind::gauge, ""}, {"drops", CounterKind::refusal, ""}};
+  const std::atomic<uint64_t> first[] = {1, 5'000'000'000};
+  const std::atomic<uint64_t> second[] = {2, 7};
+  const NodeView node{
+      "pcscf", "\x1b\xff", Time{Duration{1000}}, {{CounterView{info, first}}, {CounterView{info, second}}}};
+  const Time now{Duration{62'500}};
+  EXPECT_EQ(answer(R"({"command": ["show", "counters"]})", node, now),
+            R"({"result":{"counters":{"calls":3,"drops":5000000007},)"
+            R"("shards":[{"calls":1,"drops":5000000000},{"calls":2,"drops":7}]}})");
+  EXPECT_EQ(answer(R"({"command": ["show", "status"]})", node, now),
+            R"({"result":{"fast_path":"\u001b\ufffd","gauges":{"calls":3},"name":"pcscf","shards":2,)"
+            R"("uptime_seconds":61,"version":")" +
+                std::string(version) + "\"}}");
+}
+
+TEST(Commands, ABadRequestGetsAnError) {
+  for (const std::string& request : std::vector<std::string>{
+           "", "show status", "[]", "{}", "\xff", R"({"command": "show"})", R"({"command": [1]})", R"({"command": []})",
+           R"({"command": ["show", "nothing"]})", R"({"command": 1e999})", std::string(max_request_size, '[')}) {
+    EXPECT_TRUE(answer(request, {}, {}).starts_with(R"({"error":")")) << request;
+  }
+}
+
+class ControlClient {
+ public:
+  explicit ControlClient(const std::string& path) {
+    const timeval patience{60, 0};
+    setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
+    const SocketPath place(path);
+    if (connect(socket_.get(), place.address(), place.size()) != 0) throw_system_error(path);
+  }
+
+  void write(const std::string& text) { send(socket_.get(), text.data(), text.size(), MSG_NOSIGNAL); }
+
+  std::string read_line() {
+    std::string line;
+    for (char c = 0;; line += c) {
+      const ssize_t got = recv(socket_.get(), &c, 1, 0);
+      if (got != 1) return got < 0 && errno == EAGAIN ? "(silent)" : "(closed)";
+      if (c == '\n') return line;
+    }
+  }
+
+  std::string ask(const std::string& line) {
+    write(line + '\n');
+    return read_line();
+  }
+
+ private:
+  Descriptor socket_{socket(AF_UNIX, SOCK_STREAM, 0), "socket"};
+};
+
+// The path is longer than a socket address, and something was left at it.
+class ControlSocketTest : public testing::Test {
+ protected:
+  ~ControlSocketTest() override { service.stop(); }
+
+  std::string make_path() const {
+    const std::string subfolder(150, 'x');
+    make_folder(folder.path() + '/' + subfolder, "");
+    return folder.write(subfolder + "/control.sock", "stale");
+  }
+
+  ScratchFolder folder;
+  const std::string path = make_path();
+  std::atomic<unsigned> large_replies = 0;
+  Service service{path, [this](std::string_view request) {
+                    if (request != "large") return '<' + std::string(request) + '>';
+                    ++large_replies;
+                    return std::string(32 << 20, 'x');
+                  }};
+  std::jthread thread{[this] { service.run(); }};
+};
+
+TEST_F(ControlSocketTest, IsOpenToOwnerAndGroupOnly) {
+  EXPECT_EQ(std::filesystem::status(path).permissions(), std::filesystem::perms{0660});
+}
+
+TEST_F(ControlSocketTest, AnswersEachLineHoweverItArrives) {
+  ControlClient client(path);
+  client.write("one\ntwo\nthr");
+  EXPECT_EQ(client.read_line(), "<one>");
+  EXPECT_EQ(client.read_line(), "<two>");
+  EXPECT_EQ(client.ask("ee"), "<three>");
+}
+
+TEST_F(ControlSocketTest, RefusesARequestOverTheLimit) {
+  ControlClient client(path);
+  const std::string longest(max_request_size - 1, 'a');
+  EXPECT_EQ(client.ask(longest), '<' + longest + '>');
+  EXPECT_EQ(client.ask(longest + 'a'), R"({"error":"the request is too long"})");
+  EXPECT_EQ(client.read_line(), "(closed)");
+}
+
+TEST_F(ControlSocketTest, AClientThatStopsReadingHoldsOneReply) {
+  ControlClient stuck(path);
+  stuck.write("large\nlarge\nlarge\n");
+  ControlClient other(path);
+  for (int i = 0; i < 20; ++i) ASSERT_EQ(other.ask("hello"), "<hello>");
+  EXPECT_EQ(large_replies, 1U);
+}
+
+TEST_F(ControlSocketTest, SilentClientsMakeWayForNewOnes) {
+  ControlClient busy(path);
+  std::list<ControlClient> silent;
+  for (size_t i = 0; i < max_control_clients + 5; ++i) {
+    ASSERT_EQ(silent.emplace_back(path).ask("once"), "<once>");
+    ASSERT_EQ(busy.ask("again"), "<again>");
+  }
+  EXPECT_EQ(silent.front().read_line(), "(closed)");
+}
+
+}  // namespace
+}  // namespace pcscf::daemon
