@@ -92,14 +92,8 @@ class CryptodevEngine final : public Engine {
     if (session != nullptr && describe(job, key.algorithms, key.salt, session, queue_.next_operation())) {
       return queue_.push(job);
     }
-    job.outcome = key.in_software ? run_in_software(job, *key.in_software) : Outcome::failed;
+    job.outcome = key.in_software ? software_->process_with(*key.in_software, job) : Outcome::failed;
     queue_.push_finished(job);
-  }
-
-  Outcome run_in_software(Job job, KeyId key) {
-    job.key = key;
-    software_->process(std::array{&job});
-    return job.outcome;
   }
 
   uint8_t device_;

@@ -1,5 +1,8 @@
 #include "crypto/ipsec_mb/ipsec_mb_engine.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "crypto/esp_packet.hpp"
 #include "crypto/ipsec_mb/code_path.hpp"
 #include "crypto/ipsec_mb/key_schedules.hpp"
@@ -9,13 +12,19 @@ namespace pcscf::crypto {
 namespace {
 
 /// From this many jobs on, the wide code path is the faster one although some of its lanes stay empty.
-constexpr size_t min_wide_batch = 8;
+constexpr size_t min_wide_batch = 6;
+
+/// Marks a key of the OpenSSL engine, which does 3DES: IPsec-MB's own is 50 times slower without AVX-512, and with
+/// it three times slower for a lone packet.
+constexpr uint32_t in_openssl_flag = 1U << 31;
+
+bool in_openssl(KeyId key) { return (static_cast<uint32_t>(key) & in_openssl_flag) != 0; }
+KeyId toggle_openssl_flag(KeyId key) { return KeyId{static_cast<uint32_t>(key) ^ in_openssl_flag}; }
 
 using ComputedIcv = std::array<uint8_t, EspPacket::max_icv_size>;
 
 const HmacSchedule& hmac_of(const HmacSchedule& schedule) { return schedule; }
 const HmacSchedule& hmac_of(const AesCbcSchedule& schedule) { return schedule.hmac; }
-const HmacSchedule& hmac_of(const TripleDesSchedule& schedule) { return schedule.hmac; }
 
 void set_cipher(IMB_JOB& work, const HmacSchedule& /*schedule*/) { work.cipher_mode = IMB_CIPHER_NULL; }
 
@@ -24,13 +33,6 @@ void set_cipher(IMB_JOB& work, const AesCbcSchedule& schedule) {
   work.enc_keys = schedule.encrypt.data();
   work.dec_keys = schedule.decrypt.data();
   work.key_len_in_bytes = 16;
-}
-
-void set_cipher(IMB_JOB& work, const TripleDesSchedule& schedule) {
-  work.cipher_mode = IMB_CIPHER_DES3;
-  work.enc_keys = schedule.stage_pointers.data();
-  work.dec_keys = schedule.stage_pointers.data();
-  work.key_len_in_bytes = 24;
 }
 
 void set_hash(IMB_JOB& work, const HmacSchedule& schedule) {
@@ -65,17 +67,36 @@ void record_outcome(const IMB_JOB& work) {
 
 class IpsecMbEngine final : public SoftwareEngine {
  public:
-  explicit IpsecMbEngine(uint32_t max_keys) : schedules_(max_keys) {}
+  explicit IpsecMbEngine(uint32_t max_keys)
+      : room_(std::min(max_keys, KeySchedules::key_limit)), schedules_(room_), openssl_(make_openssl_engine(room_)) {}
 
   std::string_view name() const override { return "ipsec-mb"; }
-  std::optional<KeyId> add_esp_keys(const EspKeys& keys) override { return schedules_.add(wide_, keys); }
-  void remove_key(KeyId key) override { schedules_.remove(key); }
+
+  std::optional<KeyId> add_esp_keys(const EspKeys& keys) override {
+    if (room_ == 0) return std::nullopt;
+    const auto key =
+        keys.algorithms().cipher == Cipher::des_ede3_cbc ? add_to_openssl(keys) : schedules_.add(wide_, keys);
+    if (key) --room_;
+    return key;
+  }
+
+  void remove_key(KeyId key) override {
+    ++room_;
+    if (in_openssl(key)) return openssl_->remove_key(toggle_openssl_flag(key));
+    schedules_.remove(key);
+  }
 
   void process(std::span<Job* const> jobs) override {
-    for (const Job* job : jobs) schedules_.prefetch(job->key, job->operation);
+    for (const Job* job : jobs) {
+      if (!in_openssl(job->key)) schedules_.prefetch(job->key, job->operation);
+    }
     IMB_MGR* const lanes = (jobs.size() >= min_wide_batch ? wide_ : narrow_).get();
     for (size_t index = 0; index < jobs.size(); ++index) {
       Job& job = *jobs[index];
+      if (in_openssl(job.key)) {
+        job.outcome = openssl_->process_with(toggle_openssl_flag(job.key), job);
+        continue;
+      }
       job.outcome = Outcome::failed;
       schedules_.visit(job.key, [&](const auto& schedule) { start(lanes, job, schedule, computed_[index]); });
     }
@@ -85,6 +106,11 @@ class IpsecMbEngine final : public SoftwareEngine {
   }
 
  private:
+  std::optional<KeyId> add_to_openssl(const EspKeys& keys) {
+    const auto key = openssl_->add_esp_keys(keys);
+    return key ? std::optional(toggle_openssl_flag(*key)) : std::nullopt;
+  }
+
   template <class Schedule>
   static void start(IMB_MGR* lanes, Job& job, const Schedule& schedule, ComputedIcv& computed) {
     const HmacSchedule& hmac = hmac_of(schedule);
@@ -121,7 +147,9 @@ class IpsecMbEngine final : public SoftwareEngine {
 
   CodePath narrow_{CodePath::Width::narrow};
   CodePath wide_{CodePath::Width::wide};
+  uint32_t room_;
   KeySchedules schedules_;
+  std::unique_ptr<SoftwareEngine> openssl_;
   std::array<ComputedIcv, max_queued_jobs> computed_{};
 };
 

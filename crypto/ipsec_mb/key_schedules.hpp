@@ -1,9 +1,7 @@
 // Expanded keys in the form that IPsec-MB reads.
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <optional>
 
 #include "common/memory/pool.hpp"
 #include "crypto/engine.hpp"
@@ -30,16 +28,6 @@ struct AesCbcSchedule {
   HmacSchedule hmac;
 };
 
-struct TripleDesSchedule {
-  TripleDesSchedule(const CodePath& code, const EspKeys& keys);
-  TripleDesSchedule(const TripleDesSchedule&) = delete;
-  TripleDesSchedule& operator=(const TripleDesSchedule&) = delete;
-
-  alignas(16) std::array<Secret<IMB_DES_KEY_SCHED_SIZE>, 3> stages;
-  std::array<const void*, 3> stage_pointers{};
-  HmacSchedule hmac;
-};
-
 /// Good only for the code path that made it.
 struct GaloisSchedule {
   GaloisSchedule(const CodePath& code, const EspKeys& keys);
@@ -54,9 +42,13 @@ struct GaloisSchedule {
 /// kind and the index, so a schedule can be prefetched without reading anything first.
 class KeySchedules {
  public:
+  /// Keeps the top bit of every KeyId clear.
+  static constexpr uint32_t key_limit = 1U << 29;
+
   explicit KeySchedules(uint32_t max_keys);
 
-  std::optional<KeyId> add(const CodePath& code, const EspKeys& keys);
+  /// Fewer than `max_keys` exist, and the cipher is not 3DES.
+  KeyId add(const CodePath& code, const EspKeys& keys);
   void remove(KeyId key);
 
   // Inlined by force: GCC takes a function that only prefetches for one without effect, and drops the call.
@@ -68,7 +60,6 @@ class KeySchedules {
         prefetch_object(operation == Operation::seal ? schedule.encrypt : schedule.decrypt);
         return prefetch_object(schedule.hmac);
       }
-      case Kind::triple_des: return prefetch_object(triple_des_.at(index));
       case Kind::hmac_only: return prefetch_object(hmac_only_.at(index));
       case Kind::galois: return prefetch_object(galois_.at(index));
     }
@@ -80,14 +71,13 @@ class KeySchedules {
     const uint32_t index = index_of(key);
     switch (kind_of(key)) {
       case Kind::aes_cbc: return visitor(aes_cbc_.at(index));
-      case Kind::triple_des: return visitor(triple_des_.at(index));
       case Kind::hmac_only: return visitor(hmac_only_.at(index));
       case Kind::galois: return visitor(galois_.at(index));
     }
   }
 
  private:
-  enum class Kind : uint32_t { aes_cbc, triple_des, hmac_only, galois };
+  enum class Kind : uint32_t { aes_cbc, hmac_only, galois };
   static constexpr uint32_t kinds = 4;
 
   static Kind kind_of(KeyId key) { return Kind{static_cast<uint32_t>(key) % kinds}; }
@@ -101,9 +91,7 @@ class KeySchedules {
     __builtin_prefetch(bytes + sizeof object - 1);
   }
 
-  uint32_t room_;
   Pool<AesCbcSchedule> aes_cbc_;
-  Pool<TripleDesSchedule> triple_des_;
   Pool<HmacSchedule> hmac_only_;
   Pool<GaloisSchedule> galois_;
 };

@@ -27,6 +27,12 @@ size_t SoftwareEngine::dequeue(std::span<Job*> finished) {
   return count;
 }
 
+Outcome SoftwareEngine::process_with(KeyId key, Job job) {
+  job.key = key;
+  process(std::array{&job});
+  return job.outcome;
+}
+
 Outcome check_icv(std::span<const uint8_t> received, const uint8_t* computed) {
   return CRYPTO_memcmp(received.data(), computed, received.size()) == 0 ? Outcome::done : Outcome::bad_icv;
 }

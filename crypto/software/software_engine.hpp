@@ -16,6 +16,8 @@ class SoftwareEngine : public Engine {
 
   /// Sets the outcome of each job, at once. There are at most `max_queued_jobs`.
   virtual void process(std::span<Job* const> jobs) = 0;
+  /// Runs another engine's job at once, with one of this engine's keys.
+  Outcome process_with(KeyId key, Job job);
 
  private:
   std::array<Job*, max_queued_jobs> queue_{};
