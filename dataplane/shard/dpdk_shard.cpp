@@ -1,0 +1,148 @@
+#include "dataplane/shard/dpdk_shard.hpp"
+
+namespace pcscf::dataplane {
+namespace {
+
+constexpr Duration housekeeping_interval{250};
+
+}  // namespace
+
+DpdkShard::DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools,
+                     const Mirror& mirror, std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets)
+    : context_{index, inboxes, network, pools, mirror},
+      engine_(std::move(engine)),
+      esp_(*engine_, max_sa_sets, context_.counters, context_.random) {
+  context_.now = steady_now();
+  for (size_t port = 0; port < network.ports().size(); ++port) {
+    const EthernetPort& device = network.ports()[port].port;
+    for (unsigned queue = index; queue < device.queues(); queue += context_.shard_count()) {
+      queues_.push_back({static_cast<PortIndex>(port), static_cast<uint16_t>(queue)});
+      waiter_.watch_queue(device.wait_descriptor(queues_.back().queue));
+    }
+  }
+  adopt_tables();
+}
+
+bool DpdkShard::poll(Receiver& receiver, Time now) {
+  const auto start = std::chrono::steady_clock::now();
+  context_.now = now;
+  adopt_tables();
+  bool work = flush();
+
+  size_t packets = read_inbox() + read_twins();
+  for (const ReceiveQueue source : queues_) packets += receive(source);
+  pace_.note_packets(packets);
+  ingress_.begin_opening();
+  work |= run_engine();
+  ingress_.deliver(receiver);
+  work |= flush();
+  if (now >= next_housekeeping_) keep_house();
+
+  if (!work && packets == 0) return esp_.unfinished() > 0 || ingress_.has_opened();
+  busy_ += std::chrono::steady_clock::now() - start;
+  context_.counters.set(Counter::shard_busy_microseconds, static_cast<uint64_t>(busy_ / std::chrono::microseconds(1)));
+  return true;
+}
+
+void DpdkShard::rest() {
+  // What was sent since the last poll must not wait out the rest.
+  if (flush() || esp_.unfinished() > 0 || ingress_.has_opened()) return;
+  context_.count(Counter::shard_rests);
+  waiter_.rest(pace_.next_rest());
+}
+
+void DpdkShard::send(const Flow& flow, std::string_view message) {
+  context_.count(egress_.send(flow, message));
+  // Timers may send any number of messages between two polls.
+  if (esp_.unfinished() >= 2 * burst_size) run_engine();
+}
+
+void DpdkShard::drain() {
+  const Time deadline = steady_now() + std::chrono::seconds(1);
+  do {
+    flush();
+  } while (esp_.unfinished() > 0 && steady_now() < deadline);
+}
+
+void DpdkShard::adopt_tables() {
+  const std::unique_ptr<Tables> tables = context_.inbox().take_tables();
+  if (!tables) return;
+  egress_.adopt(*tables);
+  if (context_.index != 0) return;
+  context_.counters.set(Counter::route_resyncs, tables->resyncs);
+  context_.counters.set(Counter::route_netlink_errors, tables->errors);
+}
+
+size_t DpdkShard::receive(ReceiveQueue source) {
+  std::array<rte_mbuf*, burst_size> burst;
+  const auto frames = std::span(burst).first(context_.network.ports()[source.port].port.receive(source.queue, burst));
+  context_.counters.add(Counter::port_rx_frames, frames.size());
+  for (rte_mbuf* const frame : frames) {
+    __builtin_prefetch(bytes_of(*frame).data());
+    __builtin_prefetch(&note_of(*frame), 1);
+  }
+  for (rte_mbuf* const frame : frames) context_.count(ingress_.take_frame(source.port, Buffer(frame)));
+  return frames.size();
+}
+
+size_t DpdkShard::read_inbox() {
+  // It is fed by the queues of all other shards, so it gets more than one queue's share.
+  std::array<rte_mbuf*, 4 * burst_size> burst;
+  const auto buffers = std::span(burst).first(context_.inbox().take(burst));
+  for (rte_mbuf* const buffer : buffers) {
+    __builtin_prefetch(buffer);
+    __builtin_prefetch(&note_of(*buffer));
+  }
+  for (rte_mbuf* const buffer : buffers) {
+    const Note& note = note_of(*buffer);
+    switch (note.errand) {
+      case Errand::receive: context_.count(ingress_.take_frame(note.port, Buffer(buffer))); break;
+      case Errand::transmit: outbox_.transmit(note.port, Buffer(buffer)); break;
+      case Errand::deliver:
+      case Errand::dispatch: ingress_.take_message(Buffer(buffer)); break;
+    }
+  }
+  return buffers.size();
+}
+
+size_t DpdkShard::read_twins() {
+  waiter_.glance_at_twins();
+  size_t total = 0;
+  for (size_t link = 0; link < waiter_.twin_count(); ++link) {
+    if (!waiter_.twin_readable(link)) continue;
+    const size_t frames = twins_.from_kernel(static_cast<LinkIndex>(link));
+    if (frames < burst_size) waiter_.twin_drained(link);
+    total += frames;
+  }
+  return total;
+}
+
+bool DpdkShard::run_engine() {
+  std::array<crypto::Job*, 2 * burst_size> finished;
+  bool progress = false;
+  while (const size_t count = esp_.run(finished)) {
+    progress = true;
+    for (const crypto::Job* const job : std::span(finished).first(count)) {
+      if (job->operation == crypto::Operation::open) {
+        ingress_.take_opened(Buffer(job->buffer));
+      } else {
+        context_.count(egress_.send_sealed(Buffer(job->buffer)));
+      }
+    }
+  }
+  return progress;
+}
+
+bool DpdkShard::flush() {
+  const bool finished_jobs = run_engine();
+  return outbox_.flush() || finished_jobs;
+}
+
+void DpdkShard::keep_house() {
+  next_housekeeping_ = context_.now + housekeeping_interval;
+  ingress_.expire();
+  egress_.expire();
+  if (context_.index == 0) context_.counters.set(Counter::port_rx_missed, context_.network.missed_frames());
+}
+
+}  // namespace pcscf::dataplane

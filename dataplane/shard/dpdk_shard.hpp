@@ -1,0 +1,55 @@
+// One shard's turn: the stages, in order.
+#pragma once
+
+#include "dataplane/fast_path.hpp"
+#include "dataplane/shard/egress.hpp"
+#include "dataplane/shard/ingress.hpp"
+#include "dataplane/shard/waiter.hpp"
+
+namespace pcscf::dataplane {
+
+class DpdkShard final : public Shard {
+ public:
+  DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools, const Mirror& mirror,
+            std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets);
+
+  bool poll(Receiver& receiver, Time now) override;
+  void rest() override;
+  void send(const Flow& flow, std::string_view message) override;
+  bool install(const SaSetSpec& spec) override { return esp_.install(spec); }
+  void remove(SaSetId id) override { esp_.remove(id); }
+  CounterView counters() const override { return context_.counters.view(); }
+
+  /// Sends what is still queued, waiting a moment for an asynchronous engine.
+  void drain();
+  std::string_view engine_name() const { return engine_->name(); }
+
+ private:
+  struct ReceiveQueue {
+    PortIndex port;
+    uint16_t queue;
+  };
+
+  void adopt_tables();
+  size_t receive(ReceiveQueue source);
+  size_t read_inbox();
+  size_t read_twins();
+  bool run_engine();
+  bool flush();
+  void keep_house();
+
+  ShardContext context_;
+  std::unique_ptr<crypto::Engine> engine_;
+  EspProcessor esp_;
+  Outbox outbox_{context_};
+  TwinTraffic twins_{context_, outbox_};
+  Ingress ingress_{context_, esp_, outbox_, twins_};
+  Egress egress_{context_, esp_, outbox_};
+  Waiter waiter_{context_};
+  Pace pace_;
+  std::vector<ReceiveQueue> queues_;
+  Time next_housekeeping_{};
+  std::chrono::nanoseconds busy_{};
+};
+
+}  // namespace pcscf::dataplane

@@ -1,0 +1,162 @@
+#include "dataplane/shard/ingress.hpp"
+
+#include "common/plane/sharding.hpp"
+
+namespace pcscf::dataplane {
+
+Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins)
+    : context_(context),
+      esp_(esp),
+      outbox_(outbox),
+      twins_(twins),
+      core_fragments_(context.counters, context.random),
+      other_fragments_(context.counters, context.random) {
+  for (auto* buffers : {&sealed_, &opened_, &delivering_, &messages_}) buffers->reserve(JobQueue::capacity);
+}
+
+Refusal Ingress::take_frame(PortIndex port, Buffer buffer) {
+  if (buffer->nb_segs != 1) return Counter::port_bad_frame;
+  const bool stripped = (buffer->ol_flags & RTE_MBUF_F_RX_VLAN_STRIPPED) != 0;
+  EthernetFrame frame;
+  const auto tag = stripped ? std::optional(buffer->vlan_tci) : std::nullopt;
+  if (const Refusal refusal = parse_ethernet(bytes_of(*buffer), frame, tag)) return refusal;
+  const Attachment& attachment = context_.network.ports()[port];
+  if (!frame.is_multicast() && frame.destination != attachment.port.mac()) return Counter::port_other_host;
+  const std::optional<LinkIndex> link = context_.network.find_link(port, frame.vlan);
+  if (!link) return Counter::port_unknown_vlan;
+  if (frame.carries_ip()) return take_ip({*link, frame, attachment.claim != nullptr}, port, std::move(buffer));
+
+  const bool arp = frame.type == EtherType::arp;
+  if (const Refusal refusal = arp ? context_.network.screen().check_arp(*link, frame.payload) : Refusal{})
+    return refusal;
+  return twins_.to_kernel(*link, frame, frame.payload, arp);
+}
+
+Refusal Ingress::take_ip(const Origin& origin, PortIndex port, Buffer buffer) {
+  const Screen& screen = context_.network.screen();
+  IpPacket packet;
+  if (const Refusal refusal = parse_ip(origin.frame.type, origin.frame.payload, packet)) return refusal;
+  if (const Refusal refusal = screen.check_addresses(origin.link, packet)) return refusal;
+
+  // All fragments of a datagram must meet on one shard, whichever side they are for.
+  if (context_.shard_count() > 1 && (packet.is_fragment() || screen.has_address(Side::access, packet.destination))) {
+    if (const unsigned owner = shard_of(bucket_of(packet.source), context_.shard_count()); owner != context_.index) {
+      note_of(*buffer).port = port;
+      outbox_.hand_over(owner, Errand::receive, std::move(buffer));
+      return {};
+    }
+  }
+  if (packet.is_fragment()) return take_fragment(origin, packet);
+  if (origin.partial_checksums && complete_partial_checksum(packet)) context_.count(Counter::udp_partial_checksum);
+  return take_datagram(origin, packet, std::move(buffer));
+}
+
+// The kernel gets no fragments, only whole datagrams: else it could put together what `classify` never saw.
+Refusal Ingress::take_fragment(const Origin& origin, const IpPacket& fragment) {
+  const bool for_core = context_.network.screen().has_address(Side::core, fragment.destination);
+  const Bytes whole = (for_core ? core_fragments_ : other_fragments_).add(fragment, context_.now);
+  if (whole.empty()) return {};
+  Buffer buffer = context_.pools.copy(whole);
+  if (!buffer) return Counter::port_no_buffer;
+
+  EthernetFrame frame = origin.frame;
+  frame.payload = bytes_of(*buffer);
+  IpPacket packet;
+  if (const Refusal refusal = parse_ip(frame.type, frame.payload, packet)) return refusal;
+  if (packet.is_fragment()) return Counter::ip_bad_extension;
+  return take_datagram({origin.link, frame, false}, packet, std::move(buffer));
+}
+
+Refusal Ingress::take_datagram(const Origin& origin, const IpPacket& packet, Buffer buffer) {
+  Consumer consumer{};
+  if (const Refusal refusal = context_.network.screen().classify(packet, consumer)) return refusal;
+  if (consumer == Consumer::twin) {
+    return twins_.to_kernel(origin.link, origin.frame, origin.frame.payload, packet.protocol == Protocol::icmpv6);
+  }
+  if (consumer != Consumer::esp) {
+    return take_udp(consumer == Consumer::core_sip ? Side::core : Side::access, packet, std::move(buffer));
+  }
+  if (packet.payload.size() < EspLayout::header_size) return Counter::esp_malformed;
+  esp_.table().prefetch_index(esp_header_of(packet.payload).spi);
+  note_of(*buffer).flow = {.side = Side::access, .local = {packet.destination}, .remote = {packet.source}};
+  set_bytes(*buffer, packet.payload);
+  sealed_.push_back(std::move(buffer));
+  return {};
+}
+
+Refusal Ingress::take_udp(Side side, const IpPacket& packet, Buffer buffer) {
+  UdpDatagram datagram;
+  if (const Refusal refusal = parse_udp(packet.source, packet.destination, packet.payload, datagram)) return refusal;
+  if (datagram.payload.size() > max_message_size) return Counter::udp_too_large;
+  Note& note = note_of(*buffer);
+  note.flow = {.side = side,
+               .local = {packet.destination, datagram.ports.destination},
+               .remote = {packet.source, datagram.ports.source}};
+  note.errand = side == Side::core ? Errand::dispatch : Errand::deliver;
+  set_bytes(*buffer, datagram.payload);
+  context_.count(Counter::udp_received);
+  take_message(std::move(buffer));
+  return {};
+}
+
+void Ingress::begin_opening() {
+  for (const Buffer& buffer : sealed_) esp_.table().prefetch_set(esp_header_of(bytes_of(*buffer)).spi);
+  for (Buffer& buffer : sealed_) {
+    Note& note = note_of(*buffer);
+    const Refusal refusal =
+        esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address, note.flow.local.address);
+    context_.count(refusal);
+    if (!refusal) note.job.buffer = buffer.release();
+  }
+  sealed_.clear();
+}
+
+void Ingress::deliver(Receiver& receiver) {
+  // What the receiver sends may run the engine, which adds to `opened_`.
+  delivering_.swap(opened_);
+  for (Buffer& buffer : delivering_) {
+    context_.count(deliver_opened(*buffer, receiver));
+    buffer.reset();
+  }
+  delivering_.clear();
+  for (Buffer& buffer : messages_) deliver_clear(std::move(buffer), receiver);
+  messages_.clear();
+}
+
+// The SA is looked at only now, as the message before this one may have had its set removed.
+Refusal Ingress::deliver_opened(rte_mbuf& buffer, Receiver& receiver) {
+  Note& note = note_of(buffer);
+  Flow& flow = note.flow;
+  EspPayload payload;
+  if (const Refusal refusal = esp_.finish_open(note.job, payload)) return refusal;
+  if (payload.protocol != Protocol::udp) return Counter::esp_wrong_protocol;
+  UdpDatagram datagram;
+  if (const Refusal refusal = parse_udp(flow.remote.address, flow.local.address, payload.bytes, datagram))
+    return refusal;
+  if (datagram.payload.size() > max_message_size) return Counter::udp_too_large;
+  flow.local.port = datagram.ports.destination;
+  flow.remote.port = datagram.ports.source;
+  flow.sa_set = note.job.sa.set;
+  context_.count(Counter::esp_received);
+  receiver.on_message(flow, text_of(datagram.payload));
+  return {};
+}
+
+void Ingress::deliver_clear(Buffer buffer, Receiver& receiver) {
+  const Note& note = note_of(*buffer);
+  const std::string_view message = text_of(bytes_of(*buffer));
+  if (note.errand == Errand::dispatch && context_.shard_count() > 1) {
+    const unsigned owner = receiver.owner_of(message).value_or(context_.index);
+    if (owner != context_.index && owner < context_.shard_count()) {
+      return outbox_.hand_over(owner, Errand::deliver, std::move(buffer));
+    }
+  }
+  receiver.on_message(note.flow, message);
+}
+
+void Ingress::expire() {
+  core_fragments_.expire(context_.now);
+  other_fragments_.expire(context_.now);
+}
+
+}  // namespace pcscf::dataplane

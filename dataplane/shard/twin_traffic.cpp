@@ -1,0 +1,48 @@
+#include "dataplane/shard/twin_traffic.hpp"
+
+namespace pcscf::dataplane {
+
+Refusal TwinTraffic::to_kernel(LinkIndex link, const EthernetHeader& header, ConstBytes payload,
+                               bool resolves_addresses) {
+  if (std::exchange(period_, context_.now) != context_.now) written_ = {};
+  if (++written_[link][resolves_addresses ? 1 : 0] > max_frames_per_millisecond) return Counter::twin_rate_limited;
+  if (!context_.network.links()[link].twin.write(header, payload)) return Counter::twin_write_failed;
+  context_.count(Counter::twin_to_kernel);
+  return {};
+}
+
+size_t TwinTraffic::from_kernel(LinkIndex link) {
+  const Link& source = context_.network.links()[link];
+  const Mempool& pool = context_.pools.frames();
+  size_t count = 0;
+  for (; count < burst_size; ++count) {
+    Buffer buffer = pool.allocate(pool.data_size());
+    // Without a buffer the frame is still read, or the twin would stay readable and the shard awake.
+    std::array<uint8_t, EthernetHeader::untagged_size> discarded{};
+    const Bytes room = buffer ? bytes_of(*buffer) : discarded;
+    const size_t size = source.twin.read(room);
+    if (size == 0) break;
+    if (size >= room.size()) {
+      context_.count(buffer ? Counter::port_bad_frame : Counter::port_no_buffer);
+    } else if (buffer) {
+      set_bytes(*buffer, room.first(size));
+      context_.count(forward(source, std::move(buffer)));
+    }
+  }
+  return count;
+}
+
+Refusal TwinTraffic::forward(const Link& link, Buffer buffer) {
+  EthernetFrame frame;
+  if (const Refusal refusal = parse_ethernet(bytes_of(*buffer), frame)) return refusal;
+  if (frame.vlan != 0) return Counter::port_unknown_vlan;
+  if (const Refusal refusal = context_.network.screen().check_outgoing(frame)) return refusal;
+  frame.vlan = link.vlan;
+  set_bytes(*buffer, frame.payload);
+  write_ethernet(prepend(*buffer, frame.size()), frame);
+  context_.count(Counter::twin_from_kernel);
+  outbox_.transmit(link.port, std::move(buffer));
+  return {};
+}
+
+}  // namespace pcscf::dataplane

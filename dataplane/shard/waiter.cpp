@@ -1,0 +1,42 @@
+#include "dataplane/shard/waiter.hpp"
+
+#include <sys/socket.h>
+
+namespace pcscf::dataplane {
+
+Waiter::Waiter(ShardContext& context) : context_(context) {
+  if (context.index == 0) {
+    for (const Link& link : context.network.links()) sources_.push_back({link.twin.descriptor(), POLLIN, 0});
+  }
+  twin_count_ = sources_.size();
+  sources_.push_back({context.inbox().doorbell().descriptor(), POLLIN, 0});
+}
+
+void Waiter::rest(Pace::Rest rest) {
+  if (!rest.wakeable) return wait(twin_count_, rest.interval);
+  Inbox& inbox = context_.inbox();
+  if (inbox.begin_sleep()) wait(sources_.size(), rest.interval);
+  inbox.end_sleep();
+  if (std::exchange(sources_[twin_count_].revents, 0) != 0) inbox.doorbell().silence();
+}
+
+void Waiter::glance_at_twins() {
+  if (twin_count_ > 0 && std::chrono::abs(context_.now - last_look_) > Duration{1}) wait(twin_count_, {});
+}
+
+void Waiter::wait(size_t source_count, Pace::Interval interval) {
+  last_look_ = context_.now;
+  const timespec timeout{0, std::chrono::nanoseconds(interval).count()};
+  if (ppoll(sources_.data(), source_count, &timeout, nullptr) <= 0) return;
+
+  // An error would end every later wait at once. A packet socket has one after its interface went down, until it is
+  // read; a twin has one for good after someone deleted it.
+  for (pollfd& source : std::span(sources_).first(source_count)) {
+    if ((source.revents & POLLERR) == 0) continue;
+    int error = 0;
+    socklen_t size = sizeof error;
+    if (getsockopt(source.fd, SOL_SOCKET, SO_ERROR, &error, &size) != 0) source.fd = -1;
+  }
+}
+
+}  // namespace pcscf::dataplane
