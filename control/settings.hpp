@@ -66,6 +66,7 @@ struct Limits {
   uint32_t sessions_per_ue = 256;
 
   uint32_t sa_sets() const { return 2 * ues + 1; }
+  uint32_t bindings() const { return 2 * ues + registrations_per_ue; }
 };
 
 struct Settings {

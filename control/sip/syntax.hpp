@@ -44,10 +44,26 @@ constexpr bool is_space(char c) { return c <= ' ' && (c == ' ' || c == '\t' || c
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c | 32) : c; }
 
+// A table, because the digits of keys and tokens are random and a branch on each would be mispredicted.
+inline constexpr auto hex_values = [] {
+  std::array<int16_t, 256> table{};
+  table.fill(-1);
+  for (int16_t value = 0; value < 16; ++value)
+    table["0123456789abcdef"[value]] = table["0123456789ABCDEF"[value]] = value;
+  return table;
+}();
+
 /// The value of a hexadecimal digit, or -1.
-constexpr int hex_value(char c) {
-  if (is_digit(c)) return c - '0';
-  return to_lower(c) >= 'a' && to_lower(c) <= 'f' ? to_lower(c) - 'a' + 10 : -1;
+constexpr int hex_value(char c) { return hex_values[static_cast<uint8_t>(c)]; }
+
+/// Exactly 16 hexadecimal digits.
+constexpr std::optional<uint64_t> parse_hex(std::string_view text) {
+  uint64_t value = 0;
+  for (const char c : text) {
+    if (hex_value(c) < 0) return std::nullopt;
+    value = value << 4 | hex_value(c);
+  }
+  return text.size() == 16 ? std::optional(value) : std::nullopt;
 }
 
 constexpr std::string_view trim(std::string_view text) {

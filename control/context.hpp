@@ -1,0 +1,41 @@
+// What every part of one shard's control plane shares.
+#pragma once
+
+#include <string>
+
+#include "common/memory/stored_text.hpp"
+#include "common/secret/fingerprint.hpp"
+#include "control/counters.hpp"
+#include "control/pcscf.hpp"
+
+namespace pcscf::control {
+
+struct Context : ShardSetup {
+  Context(const ShardSetup& setup, Time start);
+
+  void count(Counter counter) { counters.add(counter); }
+
+  /// For table keys and comparisons within this run. What must outlast a restart uses `token_key`.
+  template <class... Values>
+  uint64_t hash(const Values&... values) const {
+    return fingerprint(table_key, values...);
+  }
+
+  /// Fills a StoredText or StoredFields, and counts a failure.
+  template <class Store, class Value>
+  bool store(Store& target, const Value& value) {
+    const bool stored = target.assign(text_budget, value);
+    if (!stored) count(Counter::limit_text);
+    return stored;
+  }
+
+  Time now;
+  Counters counters;
+  TextBudget text_budget;
+  HashKey table_key;
+  /// From the settings, quoted if a header needs them to be.
+  std::string visited_network;
+  std::string ioi;
+};
+
+}  // namespace pcscf::control

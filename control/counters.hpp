@@ -1,0 +1,99 @@
+// What the control plane counts. A response that refuses a request names its counter in a Warning header.
+#pragma once
+
+#include "common/counters/counters.hpp"
+
+// clang-format off
+#define PCSCF_CONTROL_COUNTERS(X) \
+  X(ues, gauge, "UEs with a security context, authenticated or still being challenged.") \
+  X(registrations, gauge, "Registered addresses of record.") \
+  X(sa_sets, gauge, "Sets of four SAs, temporary ones included.") \
+  X(sessions, gauge, "Calls and subscriptions, set up or being set up.") \
+  X(dialogs, gauge, "Dialogs held for those sessions.") \
+  X(server_transactions, gauge, "Requests received and still remembered.") \
+  X(client_transactions, gauge, "Requests sent and still remembered.") \
+  X(stored_text_bytes, gauge, "Memory used for stored messages, routes and identities.") \
+  \
+  X(sip_requests_received, event, "Well-formed requests received.") \
+  X(sip_responses_received, event, "Well-formed responses received.") \
+  X(sip_requests_forwarded, event, "Requests passed on.") \
+  X(sip_responses_forwarded, event, "Responses passed on.") \
+  X(sip_retransmissions_received, event, "Requests and final responses that were repeats.") \
+  X(sip_retransmissions_sent, event, "Messages sent again because a timer ran out.") \
+  X(sip_keepalives, event, "Datagrams holding only line ends.") \
+  X(sip_options_answered, event, "OPTIONS requests addressed to this node.") \
+  X(sip_cancellations, event, "INVITEs cancelled by their sender.") \
+  X(sip_malformed, refusal, "Messages that break SIP's grammar or a size limit. A request is answered if it has a Via.") \
+  X(sip_too_large, refusal, "Messages that our changes would take over the size limit.") \
+  X(sip_unsupported_scheme, refusal, "Request-URIs that are not sip, sips, tel or urn: 416.") \
+  X(sip_unsupported_extension, refusal, "Requests with an unknown option in Proxy-Require: 420.") \
+  X(sip_too_many_hops, refusal, "Requests with Max-Forwards 0: 483.") \
+  X(sip_stray_response, refusal, "Responses to no open request of ours, or from someone it was not sent to.") \
+  X(sip_stray_cancel, refusal, "CANCELs for no known INVITE: 481.") \
+  X(sip_unacknowledged, refusal, "Failure responses to INVITE that got no ACK.") \
+  X(sip_ringing_timeout, refusal, "INVITEs cancelled because they rang for too long (timer C).") \
+  X(core_timeout, refusal, "Requests that the core did not answer.") \
+  X(ue_timeout, refusal, "Requests that a UE did not answer.") \
+  \
+  X(register_challenges, event, "AKA challenges passed to a UE, each with a temporary SA set.") \
+  X(register_authentications, event, "Authentications completed.") \
+  X(register_accepted, event, "Registrations made or refreshed.") \
+  X(register_deregistrations, event, "Registrations ended by the UE.") \
+  X(register_expired, event, "Registrations that ran out.") \
+  X(register_moved, event, "UEs removed because the device authenticated from another address.") \
+  X(register_failovers, event, "REGISTERs sent to a further next hop.") \
+  X(register_no_next_hop, refusal, "REGISTERs that no next hop would take: 504.") \
+  X(register_rejected_by_core, refusal, "REGISTERs that the core answered with a failure other than a challenge.") \
+  X(register_bad_authorization, refusal, "REGISTERs whose Authorization is missing, malformed or ambiguous: 400.") \
+  X(register_foreign_identity, refusal, "Protected REGISTERs for a private identity other than their SA's: 403.") \
+  X(register_wrong_via, refusal, "Protected REGISTERs whose Via names another address than their source: 403.") \
+  X(register_through_proxy, refusal, "REGISTERs with more than one Via: 502.") \
+  X(register_bad_challenge, refusal, "401s from the core without a usable ck and ik; the UE gets 500.") \
+  X(register_unauthenticated, refusal, "200s from the core to a REGISTER that proved nothing; the UE gets 403.") \
+  X(register_overtaken, refusal, "Responses to a REGISTER whose SA set had been replaced meanwhile.") \
+  X(integrity_protected_forged, refusal, "Requests in which a UE supplied integrity-protected, which was removed.") \
+  \
+  X(sec_agree_missing, refusal, "REGISTERs that do not require sec-agree or lack Security-Client: 421 or 494.") \
+  X(sec_agree_no_common_algorithm, refusal, "REGISTERs with no complete offer of an allowed algorithm pair: 494.") \
+  X(sec_agree_verify_mismatch, refusal, "Requests whose Security-Verify is not the Security-Server we sent: 494.") \
+  X(sec_agree_client_mismatch, refusal, "Answers to a challenge whose Security-Client had changed: 494.") \
+  X(sa_port_in_use, refusal, "REGISTERs offering a protected port that is taken at their address: 403.") \
+  X(sa_too_many_sets, refusal, "REGISTERs for an identity that has its limit of SA sets: 403.") \
+  X(sa_challenge_unanswered, refusal, "Temporary SA sets that ran out before an authentication completed.") \
+  X(sa_temporary_misused, refusal, "Messages other than REGISTER on a temporary SA set, dropped.") \
+  X(sa_set_gone, refusal, "Messages on an SA set that had just been removed, dropped.") \
+  X(clear_from_ipsec_ue, refusal, "Clear messages other than REGISTER from the address of an IPsec UE, dropped.") \
+  X(unregistered_source, refusal, "Messages other than REGISTER from a sender that is not registered, dropped.") \
+  \
+  X(calls_originated, event, "Initial INVITEs from UEs.") \
+  X(calls_terminated, event, "Initial INVITEs to UEs.") \
+  X(calls_answered, event, "Initial INVITEs, in either direction, that got a 2xx.") \
+  X(sessions_expired, event, "Calls and subscriptions forgotten because their time ran out.") \
+  X(sessions_discarded, event, "Calls and subscriptions forgotten with their UE's security context.") \
+  X(foreign_identity, refusal, "Requests preferring or asserting only identities not their UE's; the default was used.") \
+  X(foreign_route, refusal, "Requests whose Route is not the Service-Route or the dialog's route set: 400 or corrected.") \
+  X(foreign_target, refusal, "Requests in a dialog whose Request-URI was not the peer's Contact, and was corrected.") \
+  X(foreign_dialog, refusal, "Requests from a UE in a dialog that is not its own: 403.") \
+  X(core_header_from_ue, refusal, "Messages from a UE with headers that only the network may set, which were removed.") \
+  X(core_route_from_ue, refusal, "Requests from a UE routed by our Path or core-side Record-Route: 403.") \
+  X(ue_response_corrected, refusal, "Responses from a UE whose Via or Record-Route had to be restored.") \
+  X(ue_response_mismatch, refusal, "Responses from a UE with another Call-ID or tag than their request, dropped.") \
+  X(key_leak_prevented, refusal, "Responses dropped because ck and ik could not be removed from them with certainty.") \
+  X(untrusted_core_source, refusal, "Messages on the core side from an address that is not trusted: 403.") \
+  X(flow_token_missing, refusal, "Requests from the core that are not routed by our Path or Record-Route: 404.") \
+  X(flow_token_forged, refusal, "Requests from the core with a token we did not issue for that use: 403.") \
+  X(flow_gone, refusal, "Requests from the core for a UE that is no longer registered: 430.") \
+  X(unknown_dialog, refusal, "Requests from the core in a dialog that the UE does not have: 481.") \
+  \
+  X(limit_ues, refusal, "Registrations refused because there is no room for the UE or its SAs: 503.") \
+  X(limit_registrations, refusal, "Registrations refused by limits.registrations_per_ue, or for want of room.") \
+  X(limit_sessions, refusal, "Sessions and dialogs refused by limits.dialogs or limits.sessions_per_ue: 503.") \
+  X(limit_transactions, refusal, "Requests refused by limits.transactions: 503.") \
+  X(limit_text, refusal, "Times that limits.text_megabytes kept something from being stored.")
+// clang-format on
+
+namespace pcscf::control {
+
+PCSCF_DECLARE_COUNTERS(PCSCF_CONTROL_COUNTERS);
+
+}  // namespace pcscf::control

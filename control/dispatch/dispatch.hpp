@@ -1,0 +1,20 @@
+// Decides who sent a message, and so which procedure it is for.
+#pragma once
+
+#include "control/procedure_parts.hpp"
+#include "control/registration/registration.hpp"
+
+namespace pcscf::control {
+
+void dispatch_from_access(const ProcedureParts& parts, Registration& registration, const Flow& flow,
+                          const sip::Message& message);
+void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message);
+
+/// Counts a message with a fault, and answers it if it is a request that can be answered.
+void refuse_malformed(const ProcedureParts& parts, const Request& request);
+
+/// Whether a request is an OPTIONS for this node itself.
+bool asks_after_us(const Settings& settings, Side side, const sip::Message& request);
+void answer_options(const ProcedureParts& parts, const Request& request);
+
+}  // namespace pcscf::control

@@ -1,0 +1,91 @@
+// The responses that we make ourselves, and CANCEL (RFC 3261 16.10).
+#include "control/proxy/proxy.hpp"
+#include "control/proxy/via.hpp"
+
+namespace pcscf::control {
+
+bool Proxy::handle_known(const Request& request) {
+  if (servers_.absorb(request.key, request.message)) return true;
+  if (request.message.method() != sip::Method::cancel) return false;
+  handle_cancel(request);
+  return true;
+}
+
+void Proxy::handle_cancel(const Request& request) {
+  const ServerTransaction* const invite = servers_.find(request.key, sip::Method::invite);
+  if (invite == nullptr) return refuse(request, {Counter::sip_stray_cancel, status::does_not_exist});
+  answer(request, status::ok);
+  if (ClientTransaction* const client = clients_.find(invite->client);
+      client != nullptr && client->awaits_final_response()) {
+    context_.count(Counter::sip_cancellations);
+    sip::Writer reasons;
+    sip::copy_headers(reasons, request.message, sip::HeaderId::reason);
+    clients_.cancel(*client, reasons.text());
+  }
+}
+
+void Proxy::answer(const Request& request, sip::Status status, std::string_view headers) {
+  const sip::Message& message = request.message;
+  if (message.method_name() == "ACK") return;
+
+  sip::Writer plain;
+  sip::begin_response(plain, message, status, context_.hash(request.key));
+  sip::finish_without_body(plain << headers);
+  sip::Writer stamped;
+  if (!message.fault() && !plain.overflowed()) {
+    const sip::Message response(plain.text());
+    sip::Splice splice(response);
+    stamp_source(splice, response, request.flow, request.reply_to.flow);
+    splice.render(stamped);
+  }
+  const sip::Writer& text = stamped.size() > 0 ? stamped : plain;
+  if (text.overflowed()) return context_.count(Counter::sip_too_large);
+
+  if (ServerTransaction* const server =
+          request.authentic ? servers_.create(request.key, message.method(), request.reply_to) : nullptr) {
+    return servers_.respond(*server, status.code, text.text());
+  }
+  Peer peer = request.reply_to;
+  transmitter_.send(peer, text.text());
+}
+
+void Proxy::refuse(const Request& request, const Refusal& refusal) {
+  context_.count(refusal.counter);
+  sip::Writer headers;
+  write_refusal_headers(headers, refusal);
+  answer(request, refusal.status, headers.text());
+}
+
+void Proxy::write_refusal_headers(sip::Writer& out, const Refusal& refusal) {
+  out << refusal.headers << "Warning: 399 " << context_.settings.name << " \""
+      << counter_info[static_cast<size_t>(refusal.counter)].name << (refusal.detail.empty() ? "" : ": ")
+      << refusal.detail << "\"\r\n";
+  // Spread, so that those refused together do not return together.
+  if (refusal.status.code == status::unavailable.code)
+    out << "Retry-After: " << 5 + context_.random.below(26) << "\r\n";
+}
+
+void Proxy::fail(ClientTransaction& client, const Refusal& refusal) {
+  ServerTransaction* const server = server_of(client);
+  if (server == nullptr || !server->awaits_final_response()) return;
+
+  sip::Writer with_our_via;
+  sip::begin_response(with_our_via, sip::Message(client.message.view()), refusal.status, context_.random.next());
+  write_refusal_headers(with_our_via, refusal);
+  sip::finish_without_body(with_our_via);
+  if (with_our_via.overflowed()) return servers_.abandon(*server);
+
+  const sip::MessageIndex response(with_our_via.text());
+  sip::Splice splice(response);
+  splice.remove_first_value(sip::HeaderId::via);
+  sip::Writer text;
+  splice.render(text);
+  servers_.respond(*server, refusal.status.code, text.text());
+}
+
+void Proxy::abandon(ClientTransaction& client) {
+  ServerTransaction* const server = server_of(client);
+  if (server != nullptr && server->awaits_final_response()) servers_.abandon(*server);
+}
+
+}  // namespace pcscf::control

@@ -1,0 +1,31 @@
+#include "control/proxy/charging.hpp"
+
+namespace pcscf::control {
+
+std::string_view make_icid(Context& context, sip::Writer& out) {
+  const size_t begin = out.size();
+  out << sip::Hex{context.random.next()} << sip::Hex{context.random.next()};
+  return out.text().substr(begin);
+}
+
+std::string_view charging_param(const sip::MessageIndex& message, std::string_view name) {
+  for (const std::string_view item : sip::Items(message.value(sip::HeaderId::p_charging_vector), ';')) {
+    if (const sip::Param param(item); sip::same_word(param.name, name)) return param.value;
+  }
+  return {};
+}
+
+void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid) {
+  out << "P-Charging-Vector: icid-value=" << icid << ";orig-ioi=" << context.ioi << "\r\n";
+}
+
+std::string_view make_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,
+                                      std::string_view icid) {
+  const size_t begin = out.size();
+  out << "P-Charging-Vector: icid-value=" << icid;
+  if (const std::string_view ioi = charging_param(request, "orig-ioi"); !ioi.empty()) out << ";orig-ioi=" << ioi;
+  out << ";term-ioi=" << context.ioi << "\r\n";
+  return out.text().substr(begin);
+}
+
+}  // namespace pcscf::control

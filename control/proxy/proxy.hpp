@@ -1,0 +1,67 @@
+// RFC 3261 16: a stateful proxy with one target at a time. The procedures decide what changes and where it goes.
+#pragma once
+
+#include "control/proxy/request.hpp"
+#include "control/sip/splice.hpp"
+#include "control/transaction/client_transactions.hpp"
+#include "control/transaction/server_transactions.hpp"
+
+namespace pcscf::control {
+
+/// Where a request is forwarded to.
+struct Target {
+  Peer peer;
+  /// What our Via names.
+  Endpoint sent_by;
+};
+
+class Proxy {
+ public:
+  Proxy(Context& context, UeTable& ues, TransactionUser& user);
+
+  Target target_in_core(const NextHop& hop) const;
+  /// `ue` has authenticated.
+  Target target_at(const Ue& ue) const;
+
+  /// Handles a request that belongs to a transaction we have: a retransmission, the ACK of a failure, or a CANCEL.
+  bool handle_known(const Request& request);
+
+  /// Answers a request ourselves. An ACK gets no answer.
+  void answer(const Request& request, sip::Status status, std::string_view headers = {});
+  /// The same, counted and with a Warning that says why.
+  void refuse(const Request& request, const Refusal& refusal);
+
+  /// Adds our Via and sends the request on. Returns false if it had to be refused instead.
+  bool forward(const Request& request, sip::Splice& splice, const Target& target, Relay relay);
+  /// Sends the request of `failed` to another target, in a transaction that takes over its duties.
+  bool retarget(ClientTransaction& failed, const Target& target);
+
+  /// Sends a response on, without our Via. A final one that cannot be sent is replaced by a 500.
+  void pass_response(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  /// The same when `splice` already leaves out our Via.
+  void pass_spliced_response(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  /// Answers the request that `client` forwarded ourselves. The caller has counted the reason.
+  void fail(ClientTransaction& client, const Refusal& refusal);
+  /// Leaves the request that `client` forwarded unanswered.
+  void abandon(ClientTransaction& client);
+
+  /// Null once it has ended.
+  ServerTransaction* server_of(const ClientTransaction& client) const { return servers_.find(client.server); }
+  ServerTransactions& servers() { return servers_; }
+  ClientTransactions& clients() { return clients_; }
+
+ private:
+  void handle_cancel(const Request& request);
+  void write_refusal_headers(sip::Writer& out, const Refusal& refusal);
+  void add_hop(const Request& request, sip::Splice& splice, const Target& target, const Branch& branch);
+  bool forward_ack(const Request& request, sip::Splice& splice, Target target);
+  void link(ServerTransaction& server, ClientTransaction& client);
+
+  Context& context_;
+  UeTable& ues_;
+  Transmitter transmitter_;
+  ServerTransactions servers_;
+  ClientTransactions clients_;
+};
+
+}  // namespace pcscf::control

@@ -1,0 +1,52 @@
+// A request being handled, and the ways to turn it down.
+#pragma once
+
+#include "control/counters.hpp"
+#include "control/sip/compose.hpp"
+#include "control/sip/message.hpp"
+#include "control/transaction/peer.hpp"
+
+namespace pcscf::control {
+
+struct Request {
+  const sip::Message& message;
+  const Flow& flow;
+  Peer reply_to;
+  /// Of its server transaction.
+  uint64_t key = 0;
+  /// It came protected or from a trusted peer. Other senders are refused without keeping state.
+  bool authentic = false;
+};
+
+struct Refusal {
+  Counter counter;
+  sip::Status status;
+  /// Further whole lines for the response.
+  std::string_view headers;
+  /// Added to the Warning; it holds no quote, backslash or line end.
+  std::string_view detail;
+};
+
+namespace status {
+inline constexpr sip::Status trying{100, "Trying"};
+inline constexpr sip::Status ok{200, "OK"};
+inline constexpr sip::Status bad_request{400, "Bad Request"};
+inline constexpr sip::Status forbidden{403, "Forbidden"};
+inline constexpr sip::Status not_found{404, "Not Found"};
+inline constexpr sip::Status request_timeout{408, "Request Timeout"};
+inline constexpr sip::Status unsupported_scheme{416, "Unsupported URI Scheme"};
+inline constexpr sip::Status bad_extension{420, "Bad Extension"};
+inline constexpr sip::Status extension_required{421, "Extension Required"};
+inline constexpr sip::Status flow_failed{430, "Flow Failed"};
+inline constexpr sip::Status does_not_exist{481, "Call/Transaction Does Not Exist"};
+inline constexpr sip::Status too_many_hops{483, "Too Many Hops"};
+inline constexpr sip::Status request_terminated{487, "Request Terminated"};
+inline constexpr sip::Status agreement_required{494, "Security Agreement Required"};
+inline constexpr sip::Status internal_error{500, "Server Internal Error"};
+inline constexpr sip::Status bad_gateway{502, "Bad Gateway"};
+inline constexpr sip::Status unavailable{503, "Service Unavailable"};
+inline constexpr sip::Status server_timeout{504, "Server Time-out"};
+inline constexpr sip::Status too_large{513, "Message Too Large"};
+}  // namespace status
+
+}  // namespace pcscf::control

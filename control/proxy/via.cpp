@@ -1,0 +1,42 @@
+#include "control/proxy/via.hpp"
+
+namespace pcscf::control {
+
+Flow reply_flow(const Flow& arrival, const sip::Via& via) {
+  Flow flow = arrival;
+  const bool by_via = arrival.transport == Transport::udp && !via.has_rport && !via.sent_by.host.empty();
+  if (by_via) flow.remote.port = via.sent_by.port_or_default();
+  return flow;
+}
+
+void stamp_source(sip::Splice& splice, const sip::Message& request, const Flow& arrival, const Flow& reply) {
+  const sip::Via& via = request.via;
+  const bool from_ue = arrival.side == Side::access;
+  const bool in_sa = static_cast<bool>(arrival.sa_set);
+  const bool differs = via.sent_by.address() != arrival.remote.address;
+  const bool is_register = request.method() == sip::Method::register_;
+
+  // Inside an SA rport means nothing: responses go to the protected server port.
+  const bool wants_rport = via.has_rport && !in_sa;
+  const bool adds_rport = wants_rport || (from_ue && differs && arrival.transport == Transport::udp);
+  const bool adds_received = differs || wants_rport || (is_register && !in_sa);
+
+  // What the sender says of its own source is never passed on.
+  for (const std::string_view item : sip::param_items(via.params)) {
+    const sip::Param param(item);
+    if (sip::same_word(param.name, "received") ||
+        (sip::same_word(param.name, "rport") && (adds_rport || !param.value.empty()))) {
+      const size_t semicolon = via.params.rfind(';', item.data() - via.params.data());
+      splice.remove({via.params.data() + semicolon, item.data() + item.size()});
+    }
+  }
+  if (adds_received) splice.insert_after(via.text) << ";received=" << arrival.remote.address;
+  if (adds_rport) splice.insert_after(via.text) << ";rport=" << (in_sa ? reply.remote.port : arrival.remote.port);
+}
+
+void write_via(sip::Writer& out, Transport transport, const Endpoint& sent_by, const Branch& branch) {
+  constexpr std::string_view protocols[] = {"SIP/2.0/UDP ", "SIP/2.0/TCP ", "SIP/2.0/TLS "};
+  out << protocols[static_cast<size_t>(transport)] << sent_by << ";branch=" << branch;
+}
+
+}  // namespace pcscf::control

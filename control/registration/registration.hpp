@@ -1,0 +1,42 @@
+// Registration with IMS AKA (TS 24.229 5.2.2.1, 5.2.2.2 and 5.2.5.1).
+#pragma once
+
+#include "control/procedure_parts.hpp"
+
+namespace pcscf::control {
+
+/// Whether the message's P-Access-Network-Info names an access that needs the longer timers. None without that header.
+std::optional<bool> names_radio_access(const sip::MessageIndex& message);
+
+class Registration {
+ public:
+  explicit Registration(const ProcedureParts& parts) : parts_(parts), context_(parts.context) {}
+
+  /// `arrived_on` is null for a REGISTER in clear.
+  void handle_request(const Request& request, SaSet* arrived_on);
+  void handle_response(ClientTransaction& client, const sip::Message& response);
+  void handle_silence(ClientTransaction& client);
+
+ private:
+  // request.cpp
+  void add_headers(sip::Splice& splice, const sip::Message& request, const FlowToken& token);
+  // challenge.cpp
+  void handle_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  // acceptance.cpp
+  void handle_acceptance(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  bool bind(Ue& ue, const ClientTransaction& client, const sip::Message& request, const sip::Message& response,
+            std::string_view contact, Time expires);
+  void unbind(Ue& ue, const sip::Message& request, const sip::Message& response);
+  // response.cpp
+  bool try_next_hop(ClientTransaction& client);
+  void fail(ClientTransaction& client, const Refusal& refusal);
+  void aim_failure(ClientTransaction& client, uint16_t code);
+  void abort_authentication(const ClientTransaction& client);
+
+  const ProcedureParts& parts_;
+  Context& context_;
+  /// The next hop tried first: the one after the last that was silent.
+  uint8_t first_hop_ = 0;
+};
+
+}  // namespace pcscf::control

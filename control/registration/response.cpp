@@ -1,0 +1,82 @@
+// Sorts the outcomes of a REGISTER, and deals with its failures (TS 24.229 5.2.2.1, TS 33.203 7.4.2a).
+#include "control/registration/registration.hpp"
+#include "control/security/screening.hpp"
+
+namespace pcscf::control {
+
+void Registration::handle_response(ClientTransaction& client, const sip::Message& response) {
+  const uint16_t code = response.status();
+  const Handle<SaSet> arrived_on = client.relay.attempt.arrived_on;
+  if (code >= 200 && arrived_on && parts_.ues.sets().find(arrived_on) == nullptr) {
+    context_.count(Counter::register_overtaken);
+    return parts_.proxy.abandon(client);
+  }
+
+  sip::Splice splice(response);
+  if (!screen_towards_ue(context_, splice, response)) {
+    if (code >= 200) fail(client, {Counter::register_bad_challenge, status::internal_error});
+    return;
+  }
+  if (code < 200) return parts_.proxy.pass_response(client, response, splice);
+  if (code < 300) return handle_acceptance(client, response, splice);
+  if (code == 401) return handle_challenge(client, response, splice);
+
+  const bool look_elsewhere = code < 400 || code == 480;
+  if ((look_elsewhere || code == status::unavailable.code) && try_next_hop(client)) return;
+  if (look_elsewhere) return fail(client, {Counter::register_no_next_hop, status::server_timeout});
+  context_.count(Counter::register_rejected_by_core);
+  aim_failure(client, code);
+  parts_.proxy.pass_response(client, response, splice);
+  abort_authentication(client);
+}
+
+void Registration::handle_silence(ClientTransaction& client) {
+  const uint8_t silent = client.relay.attempt.hop;
+  if (first_hop_ == silent) first_hop_ = static_cast<uint8_t>((silent + 1) % context_.settings.next_hops.size());
+  if (!try_next_hop(client)) fail(client, {Counter::register_no_next_hop, status::server_timeout});
+}
+
+bool Registration::try_next_hop(ClientTransaction& client) {
+  const std::vector<NextHop>& hops = context_.settings.next_hops;
+  RegisterAttempt& attempt = client.relay.attempt;
+  if (++attempt.hops_failed >= hops.size()) return false;
+  attempt.hop = static_cast<uint8_t>((attempt.hop + 1) % hops.size());
+  if (!parts_.proxy.retarget(client, parts_.proxy.target_in_core(hops[attempt.hop]))) return false;
+  context_.count(Counter::register_failovers);
+  return true;
+}
+
+void Registration::fail(ClientTransaction& client, const Refusal& refusal) {
+  context_.count(refusal.counter);
+  aim_failure(client, refusal.status.code);
+  parts_.proxy.fail(client, refusal);
+  abort_authentication(client);
+}
+
+// The failure of an authentication goes the way that the authentication began. If that was in clear, a wrong answer
+// to the challenge is still reported on the temporary set.
+void Registration::aim_failure(ClientTransaction& client, uint16_t code) {
+  SaTable& sets = parts_.ues.sets();
+  const SaSet* const set = sets.find(client.relay.attempt.arrived_on);
+  Peer& peer = parts_.proxy.server_of(client)->peer;
+  if (set == nullptr || set != set->ue->temporary || peer.is_reliable()) return;
+
+  if (const SaSet* const old = sets.find(set->origin.set)) {
+    peer.flow = sets.flow_towards_ue(*old);
+  } else if (!set->origin.set && code != status::forbidden.code) {
+    peer.flow = {Side::access,
+                 Transport::udp,
+                 {set->local_address, set->origin.local_port},
+                 {set->ue->address, set->origin.ue_port}};
+  }
+}
+
+void Registration::abort_authentication(const ClientTransaction& client) {
+  const SaSet* const set = parts_.ues.sets().find(client.relay.attempt.arrived_on);
+  if (set == nullptr || set != set->ue->temporary) return;
+  Ue& ue = *set->ue;
+  parts_.ues.sets().remove(ue.temporary);
+  parts_.ues.settle(ue);
+}
+
+}  // namespace pcscf::control

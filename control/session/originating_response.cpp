@@ -1,0 +1,47 @@
+// TS 24.229 5.2.6.3.4, .6, .8 and .10.
+#include "control/routing/route_set.hpp"
+#include "control/routing/topology.hpp"
+#include "control/security/screening.hpp"
+#include "control/session/originating.hpp"
+
+namespace pcscf::control {
+namespace {
+
+// The UE must see our access side where the core saw our core side. If the far end lost our entry, it is put back.
+void rewrite_own_record_route(sip::Splice& splice, const sip::Message& response, std::string_view own_entry,
+                              bool makes_dialog, const Endpoint& local) {
+  if (!own_entry.empty()) return write_access_record_route(splice.replace(own_entry), local);
+  if (!makes_dialog || response.status() >= 300 || response.to.tag.empty()) return;
+  sip::Writer& out = splice.append_headers() << "Record-Route: ";
+  write_access_record_route(out, local);
+  out << "\r\n";
+}
+
+}  // namespace
+
+void handle_originating_response(const ProcedureParts& parts, ClientTransaction& client, const sip::Message& response) {
+  const Relay& relay = client.relay;
+  sip::Splice splice(response);
+  Session* const session = parts.sessions.find(relay.session);
+  if (!screen_towards_ue(parts.context, splice, response)) {
+    if (response.status() < 200) return;
+    if (session != nullptr && session->pending) parts.sessions.close(*session);
+    return parts.proxy.fail(client, {Counter::key_leak_prevented, status::internal_error});
+  }
+
+  const std::string_view own_entry = relay.record_routed ? find_own_record_route(response, relay.token.ue_key) : "";
+  if (const ServerTransaction* const server = parts.proxy.server_of(client); server != nullptr && relay.record_routed) {
+    rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog,
+                             access_endpoint_for(parts.context.settings, server->peer.flow));
+  }
+
+  if (session != nullptr) {
+    sip::Writer routes;
+    parts.sessions.on_initial_response(*session, response, route_set_from_response(routes, response, own_entry));
+  } else if (const Ue* const ue = relay.in_dialog ? parts.ues.find(relay.ue) : nullptr) {
+    parts.sessions.on_dialog_response(*ue, response, Sender::ue, relay.text[Relay::Field::contact]);
+  }
+  parts.proxy.pass_response(client, response, splice);
+}
+
+}  // namespace pcscf::control

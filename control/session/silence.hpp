@@ -1,0 +1,10 @@
+// A forwarded request, other than REGISTER, got no final response.
+#pragma once
+
+#include "control/procedure_parts.hpp"
+
+namespace pcscf::control {
+
+void handle_silence(const ProcedureParts& parts, ClientTransaction& client);
+
+}  // namespace pcscf::control

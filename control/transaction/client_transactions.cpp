@@ -1,0 +1,161 @@
+#include "control/transaction/client_transactions.hpp"
+
+#include "control/sip/compose.hpp"
+
+namespace pcscf::control {
+
+using Cancellation = ClientTransaction::Cancellation;
+
+ClientTransactions::ClientTransactions(Context& context, const Transmitter& transmitter, TransactionUser& user)
+    : context_(context),
+      transmitter_(transmitter),
+      user_(user),
+      wheel_(context.now),
+      pool_(context.settings.limits.transactions) {}
+
+ClientTransaction* ClientTransactions::create(const sip::CSeq& cseq, const Peer& peer) {
+  ClientTransaction* const client = pool_.create();
+  if (client == nullptr) return nullptr;
+  client->peer = peer;
+  client->method = cseq.method;
+  client->cseq = cseq.number;
+  client->nonce = context_.random.next();
+  return client;
+}
+
+Branch ClientTransactions::branch_of(const ClientTransaction& client) const {
+  return {context_.shard_index, pool_.index_of(client), client.nonce};
+}
+
+void ClientTransactions::start(ClientTransaction& client) {
+  transmitter_.send(client.peer, client.message.view());
+  const TimerProfile& timers = *client.peer.timers;
+  wait(client, timers.transaction_timeout(), client.peer.is_reliable() ? Duration{0} : timers.t1);
+}
+
+ClientTransaction* ClientTransactions::match(const sip::Message& response) const {
+  const auto branch = Branch::parse(response.via.branch);
+  ClientTransaction* client = branch ? pool_.find_at(branch->slot) : nullptr;
+  if (client == nullptr || client->nonce != branch->nonce) return nullptr;
+  if (response.method() == sip::Method::cancel) client = pool_.find(client->cancel);
+  const bool same = client != nullptr && client->method == response.method() && client->cseq == response.cseq.number;
+  return same ? client : nullptr;
+}
+
+void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {
+  if (client.is_invite()) return on_invite_response(client, response);
+  if (response.status() < 200) client.state = TransactionState::proceeding;
+  report(client, response);
+  // The Completed state would only swallow repeats, and a response without a transaction is dropped anyway.
+  if (response.status() >= 200) destroy(client);
+}
+
+void ClientTransactions::on_invite_response(ClientTransaction& client, const sip::Message& response) {
+  const uint16_t status = response.status();
+  if (!client.awaits_final_response()) {
+    if (client.state == TransactionState::accepted && status / 100 == 2) return report(client, response);
+    if (client.state == TransactionState::accepted || status < 300) return context_.count(Counter::sip_stray_response);
+    context_.count(Counter::sip_retransmissions_received);
+    if (!client.message.view().empty()) transmitter_.send(client.peer, client.message.view());
+    return;
+  }
+
+  if (status < 200) {
+    const bool first = std::exchange(client.state, TransactionState::proceeding) == TransactionState::trying;
+    if (client.cancellation == Cancellation::wanted) send_cancel(client, client.cancel_headers.view());
+    if (client.cancellation == Cancellation::none && (first || status > 100)) {
+      wait(client, context_.settings.timers.ringing);
+    }
+    return report(client, response);
+  }
+
+  report(client, response);
+  if (status >= 300) return acknowledge(client, response);
+  client.state = TransactionState::accepted;
+  if (client.peer.flow.side == Side::core) client.message.clear();
+  wait(client, client.peer.timers->transaction_timeout());
+}
+
+void ClientTransactions::acknowledge(ClientTransaction& client, const sip::Message& response) {
+  sip::Writer ack;
+  sip::write_ack(ack, sip::MessageIndex(client.message.view()), response);
+  if (ack.overflowed()) {
+    context_.count(Counter::sip_too_large);
+    ack.clear();
+  } else {
+    transmitter_.send(client.peer, ack.text());
+  }
+  if (!context_.store(client.message, ack.text())) client.message.clear();
+  client.state = TransactionState::completed;
+  // Timer D outlasts the peer's retransmissions.
+  const TimerProfile& timers = *client.peer.timers;
+  wait(client, client.peer.is_reliable() ? Duration{0} : timers.transaction_timeout() + timers.t1);
+}
+
+void ClientTransactions::cancel(ClientTransaction& invite, std::string_view headers) {
+  if (!invite.awaits_final_response() || invite.cancellation != Cancellation::none) return;
+  if (invite.state == TransactionState::proceeding) return send_cancel(invite, headers);
+  invite.cancellation = Cancellation::wanted;
+  context_.store(invite.cancel_headers, headers);
+}
+
+void ClientTransactions::send_cancel(ClientTransaction& invite, std::string_view headers) {
+  invite.cancellation = Cancellation::sent;
+  wait(invite, invite.peer.timers->transaction_timeout());
+
+  const sip::Message request(invite.message.view());
+  sip::Writer text;
+  sip::write_cancel(text, request, headers);
+  if (text.overflowed()) {
+    text.clear();
+    sip::write_cancel(text, request, {});
+  }
+
+  ClientTransaction* const client = create({invite.cseq, sip::Method::cancel}, invite.peer);
+  if (client != nullptr && context_.store(client->message, text.text())) {
+    invite.cancel = handle_of(*client);
+    return start(*client);
+  }
+  // With no room to retransmit it, sending it once is still better than letting the phone ring.
+  if (client != nullptr) destroy(*client);
+  transmitter_.send(invite.peer, text.text());
+}
+
+void ClientTransactions::report(ClientTransaction& client, const sip::Message& response) {
+  if (client.server && response.status() != 100) user_.on_response(client, response);
+}
+
+void ClientTransactions::wait(ClientTransaction& client, Duration lifetime, Duration interval) {
+  client.schedule.deadline = context_.now + lifetime;
+  client.schedule.interval = interval;
+  client.schedule.arm(wheel_, context_.now, pool_.index_of(client));
+}
+
+void ClientTransactions::on_time() {
+  wheel_.advance(context_.now, [this](uint32_t slot) { on_timer(pool_.at(slot)); });
+}
+
+void ClientTransactions::on_timer(ClientTransaction& client) {
+  Schedule& schedule = client.schedule;
+  const bool proceeding = client.state == TransactionState::proceeding;
+  if (context_.now < schedule.deadline) {
+    context_.count(Counter::sip_retransmissions_sent);
+    transmitter_.send(client.peer, client.message.view());
+    const Duration t2 = client.peer.timers->t2;
+    schedule.interval *= 2;
+    if (!client.is_invite() && (proceeding || schedule.interval > t2)) schedule.interval = t2;
+    return schedule.arm(wheel_, context_.now, pool_.index_of(client));
+  }
+
+  if (client.is_invite() && proceeding && client.cancellation == Cancellation::none) {
+    context_.count(Counter::sip_ringing_timeout);
+    return send_cancel(client, {});
+  }
+  if (client.awaits_final_response()) {
+    context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
+    if (client.server) user_.on_timeout(client);
+  }
+  destroy(client);
+}
+
+}  // namespace pcscf::control

@@ -1,0 +1,100 @@
+#include "control/transaction/server_transactions.hpp"
+
+namespace pcscf::control {
+
+ServerTransactions::ServerTransactions(Context& context, const Transmitter& transmitter)
+    : context_(context),
+      transmitter_(transmitter),
+      wheel_(context.now),
+      pool_(context.settings.limits.transactions),
+      by_key_(pool_.capacity()) {}
+
+uint64_t ServerTransactions::key_of(const sip::Message& request, uint64_t sender) const {
+  const sip::Via& via = request.via;
+  return context_.hash(sender, via.branch, via.sent_by.host, via.sent_by.port, request.call_id, request.cseq.number);
+}
+
+ServerTransaction* ServerTransactions::find(uint64_t key, sip::Method method) const {
+  const auto slot = by_key_.find(key, [&](uint32_t candidate) { return pool_.at(candidate).method == method; });
+  return slot ? &pool_.at(*slot) : nullptr;
+}
+
+ServerTransaction* ServerTransactions::create(uint64_t key, sip::Method method, const Peer& peer) {
+  ServerTransaction* const server = pool_.create();
+  if (server == nullptr) return nullptr;
+  server->peer = peer;
+  server->method = method;
+  by_key_.insert(key, pool_.index_of(*server));
+  return server;
+}
+
+bool ServerTransactions::absorb(uint64_t key, const sip::Message& request) {
+  const bool is_ack = request.method() == sip::Method::ack;
+  ServerTransaction* const server = find(key, is_ack ? sip::Method::invite : request.method());
+  if (server == nullptr) return false;
+
+  if (!is_ack) {
+    context_.count(Counter::sip_retransmissions_received);
+    if (!server->message.view().empty()) transmitter_.send(server->peer, server->message.view());
+  } else if (server->state == TransactionState::completed) {
+    server->message.clear();
+    enter(*server, TransactionState::confirmed, server->peer.is_reliable() ? Duration{0} : server->peer.timers->t4);
+  }
+  return !is_ack || server->state != TransactionState::accepted;
+}
+
+void ServerTransactions::respond(ServerTransaction& server, uint16_t status, std::string_view response,
+                                 Duration linger) {
+  const bool accepts = server.is_invite() && status / 100 == 2;
+  if (accepts || server.awaits_final_response()) transmitter_.send(server.peer, response);
+  if (!server.awaits_final_response()) return;
+
+  // The sender of a 2xx retransmits it itself.
+  const bool reliable = server.peer.is_reliable();
+  if (accepts || reliable || !context_.store(server.message, response)) server.message.clear();
+
+  const TimerProfile& timers = *server.peer.timers;
+  if (status < 200) {
+    server.state = TransactionState::proceeding;
+  } else if (accepts) {
+    enter(server, TransactionState::accepted, std::max(timers.transaction_timeout(), linger));
+  } else if (server.is_invite()) {
+    enter(server, TransactionState::completed, timers.transaction_timeout(), reliable ? Duration{0} : timers.t1);
+  } else {
+    enter(server, TransactionState::completed, reliable ? Duration{0} : timers.transaction_timeout());
+  }
+}
+
+void ServerTransactions::abandon(ServerTransaction& server) {
+  server.message.clear();
+  enter(server, TransactionState::confirmed, server.peer.timers->t4);
+}
+
+void ServerTransactions::enter(ServerTransaction& server, TransactionState state, Duration lifetime,
+                               Duration interval) {
+  server.state = state;
+  server.schedule.deadline = context_.now + lifetime;
+  server.schedule.interval = interval;
+  server.schedule.arm(wheel_, context_.now, pool_.index_of(server));
+}
+
+void ServerTransactions::on_time() {
+  wheel_.advance(context_.now, [this](uint32_t slot) { on_timer(pool_.at(slot)); });
+}
+
+void ServerTransactions::on_timer(ServerTransaction& server) {
+  Schedule& schedule = server.schedule;
+  if (context_.now >= schedule.deadline) {
+    if (server.is_invite() && server.state == TransactionState::completed) context_.count(Counter::sip_unacknowledged);
+    by_key_.erase(pool_.index_of(server));
+    return pool_.destroy(server);
+  }
+  if (!server.message.view().empty()) {
+    context_.count(Counter::sip_retransmissions_sent);
+    transmitter_.send(server.peer, server.message.view());
+  }
+  schedule.interval = std::min(2 * schedule.interval, server.peer.timers->t2);
+  schedule.arm(wheel_, context_.now, pool_.index_of(server));
+}
+
+}  // namespace pcscf::control

@@ -1,0 +1,33 @@
+// Which of a UE's public identities a message speaks for (TS 24.229 5.2.6.3.1).
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "control/sip/message.hpp"
+#include "control/sip/writer.hpp"
+#include "control/ue/ue.hpp"
+
+namespace pcscf::control {
+
+struct Identity {
+  const Binding* binding = nullptr;
+  /// The entry of P-Associated-URI.
+  sip::NameAddr registered;
+  /// When that entry is a wildcard: the user part that the UE chose within it.
+  std::string_view wildcard_user;
+
+  /// `"Name" <uri>`, made of registered text alone, apart from `wildcard_user`.
+  void write(sip::Writer& out) const;
+};
+
+/// The registered identity that `uri` names. A distinct one goes before a wildcard.
+std::optional<Identity> find_identity(const Ue& ue, const sip::Uri& uri);
+
+/// The first identity of `binding` that is no wildcard.
+std::optional<Identity> default_identity(const Binding& binding);
+
+/// Whether `uri` is the binding's address of record or in its implicit set.
+bool covers(const Binding& binding, const sip::Uri& uri);
+
+}  // namespace pcscf::control

@@ -1,0 +1,87 @@
+// TS 24.229 5.2.2.2 and table 5.2.2-1: how one SA set follows another, and when they and registrations end.
+#include <algorithm>
+
+#include "control/session/session_table.hpp"
+#include "control/ue/ue_table.hpp"
+
+namespace pcscf::control {
+
+void UeTable::establish(Ue& ue) {
+  SaSet& set = *std::exchange(ue.temporary, nullptr);
+  // The new set lives at least as long as the one it follows, which other registrations may need.
+  set.expires = ue.newest != nullptr ? ue.newest->expires : context_.now;
+
+  SaSet* const origin = sets_.find(set.origin.set);
+  for (SaSet** old : {&ue.newest, &ue.previous}) {
+    if (*old != origin) sets_.remove(*old);
+  }
+  // A UE that starts again in clear subscribes again too. Its calls may go on.
+  if (!set.origin.set) sessions_.discard_subscriptions(ue);
+  ue.newest = &set;
+  ue.previous = origin;
+  ue.previous_in_use = origin != nullptr;
+}
+
+void UeTable::note_use(SaSet& set) {
+  Ue& ue = *set.ue;
+  if (!ue.previous_in_use || &set != ue.newest) return;
+  ue.previous_in_use = false;
+  const Time deadline = context_.now + ue.timers(context_.settings).transaction_timeout();
+  ue.previous->expires = std::min(ue.previous->expires, deadline);
+  wheel_.set(ue.timer, context_.now, ues_.index_of(ue));
+}
+
+void UeTable::shorten_sets(Ue& ue, Time deadline) {
+  for (SaSet* set : {ue.newest, ue.previous}) {
+    if (set != nullptr) set->expires = std::min(set->expires, deadline);
+  }
+}
+
+void UeTable::settle(Ue& ue) {
+  const Time next_binding = expire_bindings(ue);
+  const Time next_set = expire_sets(ue);
+  if (ue.newest == nullptr) {
+    if (ue.temporary == nullptr) return remove(ue);
+    // Only a challenge is left, and it must inherit nothing.
+    sessions_.discard_all(ue);
+    while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
+  }
+  wheel_.set(ue.timer, std::min(next_binding, next_set), ues_.index_of(ue));
+}
+
+Time UeTable::expire_bindings(Ue& ue) {
+  Time next = Time::max();
+  for (Binding *binding = ue.bindings, *following = nullptr; binding != nullptr; binding = following) {
+    following = binding->next;
+    if (binding->expires > context_.now) {
+      next = std::min(next, binding->expires);
+      continue;
+    }
+    context_.count(Counter::register_expired);
+    unbind(ue, *binding);
+    if (ue.bindings == nullptr) shorten_sets(ue, context_.now + sa_grace);
+  }
+  return next;
+}
+
+Time UeTable::expire_sets(Ue& ue) {
+  const Time now = context_.now;
+  if (ue.temporary != nullptr && ue.temporary->expires <= now) {
+    context_.count(Counter::sa_challenge_unanswered);
+    sets_.remove(ue.temporary);
+  }
+  if (ue.newest != nullptr && ue.newest->expires <= now) sets_.remove(ue.newest);
+  if (ue.previous != nullptr && (ue.previous->expires <= now || ue.newest == nullptr)) sets_.remove(ue.previous);
+
+  // We stop sending on the old set while a transaction still fits into its life.
+  const Duration margin = ue.timers(context_.settings).transaction_timeout();
+  if (ue.previous == nullptr || ue.previous->expires - margin <= now) ue.previous_in_use = false;
+
+  Time next = ue.previous_in_use ? ue.previous->expires - margin : Time::max();
+  for (const SaSet* set : {ue.temporary, ue.newest, ue.previous}) {
+    if (set != nullptr) next = std::min(next, set->expires);
+  }
+  return next;
+}
+
+}  // namespace pcscf::control

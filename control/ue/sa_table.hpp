@@ -1,0 +1,43 @@
+// The SA sets of one shard: their ports and SPIs, and their copies in the fast path (TS 33.203 7.1).
+#pragma once
+
+#include "common/memory/slot_index.hpp"
+#include "control/context.hpp"
+#include "control/security/sec_agree.hpp"
+#include "control/ue/ue.hpp"
+
+namespace pcscf::control {
+
+class SaTable {
+ public:
+  explicit SaTable(Context& context);
+
+  /// Chooses our client port and SPIs, and installs the set. Null when there is no room.
+  SaSet* create(Ue& ue, const IpAddress& local_address, const Offer& offer, const SessionKeys& keys);
+  /// Does nothing for null. Leaves `set` null.
+  void remove(SaSet*& set);
+
+  SaSet* find(SaSetId id) const { return sets_.find({id.slot, id.generation}); }
+  SaSet* find(Handle<SaSet> handle) const { return sets_.find(handle); }
+  Handle<SaSet> handle_of(const SaSet& set) const { return sets_.handle_of(set); }
+  uint32_t size() const { return sets_.size(); }
+
+  /// Whether the UE `ue_key` at `address` may not use `ports`, because a set there has its client port.
+  bool is_port_taken(const IpAddress& address, const ProtectedPorts& ports, uint64_t ue_key) const;
+
+  /// From our client port to the UE's server port: the way of all that we send by UDP.
+  Flow flow_towards_ue(const SaSet& set) const;
+
+ private:
+  SaSetId id_of(const SaSet& set) const;
+  Port choose_client_port(const Ue& ue, const ProtectedPorts& ue_ports) const;
+  void choose_spis(SaSet& set);
+
+  Context& context_;
+  Pool<SaSet> sets_;
+  SlotIndex by_spi_;
+  SlotIndex by_client_port_;
+  SlotIndex by_server_port_;
+};
+
+}  // namespace pcscf::control

@@ -1,0 +1,94 @@
+// One private identity at one address. It owns its SAs, registrations and sessions, so that none can outlive it.
+#pragma once
+
+#include "common/memory/pool.hpp"
+#include "common/memory/stored_text.hpp"
+#include "common/plane/flow.hpp"
+#include "common/time/timer_wheel.hpp"
+#include "control/settings.hpp"
+
+namespace pcscf::control {
+
+struct Ue;
+struct Session;
+
+/// How long SAs outlive the registration they protect (TS 24.229 5.2.2.2).
+inline constexpr std::chrono::seconds sa_grace{30};
+
+struct SaSet {
+  Ue* ue = nullptr;
+  IpAddress local_address;
+  ProtectedPorts ue_ports;
+  ProtectedPorts local_ports;
+  AlgorithmPair algorithms;
+  Time expires;
+
+  /// The rest matters while the set is temporary.
+  struct Origin {
+    /// The established set on which this authentication began; none if it began in clear.
+    Handle<SaSet> set;
+    /// Where the clear challenge went.
+    Port ue_port = Port::none;
+    Port local_port = Port::none;
+  };
+  Origin origin;
+  uint64_t offer_fingerprint = 0;
+};
+
+/// One registered address of record.
+struct Binding {
+  enum class Field : uint8_t {
+    address_of_record,
+    contact,
+    service_route,
+    /// P-Associated-URI; the first is the default.
+    identities,
+    charging_function_addresses,
+    term_ioi,
+    count
+  };
+
+  Binding* next = nullptr;
+  uint64_t key = 0;
+  Time expires;
+  /// Where the UE's requests go first.
+  NextHop next_hop;
+  StoredFields<Field> text;
+};
+
+struct Ue {
+  uint64_t key = 0;
+  IpAddress address;
+  StoredText private_identity;
+  /// The hash of the instance and flow that last authenticated here, or 0 before any did.
+  uint64_t device_key = 0;
+
+  // TS 24.229 table 5.2.2-1.
+  SaSet* temporary = nullptr;
+  SaSet* newest = nullptr;
+  SaSet* previous = nullptr;
+  /// The UE has not yet been heard on `newest`.
+  bool previous_in_use = false;
+
+  /// It is reached over the air, and so gets the longer timers.
+  bool radio = false;
+  uint32_t session_count = 0;
+  Binding* bindings = nullptr;  ///< Oldest first.
+  Session* sessions = nullptr;  ///< Newest first.
+  Timer timer;
+
+  /// The set that protects what we send; null until the UE has authenticated.
+  SaSet* set_in_use() const { return previous_in_use ? previous : newest; }
+
+  Binding* find_binding(uint64_t binding_key) const {
+    Binding* binding = bindings;
+    while (binding != nullptr && binding->key != binding_key) binding = binding->next;
+    return binding;
+  }
+
+  const TimerProfile& timers(const Settings& settings) const {
+    return radio ? settings.timers.air : settings.timers.wired;
+  }
+};
+
+}  // namespace pcscf::control

@@ -1,0 +1,68 @@
+// The UEs of one shard, and the lifetimes of what they own.
+#pragma once
+
+#include "common/memory/slot_index.hpp"
+#include "control/context.hpp"
+#include "control/ue/sa_table.hpp"
+#include "control/ue/ue.hpp"
+
+namespace pcscf::control {
+
+class SessionTable;
+
+/// A UE exists as long as it has an SA set. After changing a UE's sets, bindings or their times, call `settle`.
+class UeTable {
+ public:
+  UeTable(Context& context, SessionTable& sessions);
+
+  Ue* find(uint64_t ue_key) const;
+  Ue* find(Handle<Ue> handle) const { return ues_.find(handle); }
+  Handle<Ue> handle_of(const Ue& ue) const { return ues_.handle_of(ue); }
+  bool has_ue_at(const IpAddress& address) const { return by_address_.find(context_.hash(address)).has_value(); }
+  /// Established sets of `private_identity` at all addresses.
+  uint32_t count_sets(std::string_view private_identity) const;
+
+  /// Null when there is no room.
+  Ue* find_or_create(uint64_t ue_key, const IpAddress& address, std::string_view private_identity);
+  /// Removes what has run out, the UE itself if no set is left, and sets the timer for the rest.
+  void settle(Ue& ue);
+
+  /// Finds or adds a binding. Null when there is no room.
+  Binding* bind(Ue& ue, uint64_t binding_key);
+  void unbind(Ue& ue, Binding& binding);
+
+  /// The authentication on the temporary set has succeeded.
+  void establish(Ue& ue);
+  /// A message has arrived on `set`.
+  void note_use(SaSet& set);
+  /// Makes every established set end by `deadline`.
+  static void shorten_sets(Ue& ue, Time deadline);
+
+  /// Removes the device's UEs at other addresses, here and on the other shards.
+  void take_over(Ue& ue, uint64_t device_key);
+  void on_takeover(const Takeover& takeover);
+
+  void on_time();
+
+  SaTable& sets() { return sets_; }
+  uint32_t size() const { return ues_.size(); }
+  uint32_t binding_count() const { return bindings_.size(); }
+
+ private:
+  uint64_t identity_key(std::string_view private_identity) const;
+  Time expire_sets(Ue& ue);
+  Time expire_bindings(Ue& ue);
+  void remove(Ue& ue);
+
+  Context& context_;
+  SessionTable& sessions_;
+  TimerWheel wheel_;
+  SaTable sets_;
+  Pool<Binding> bindings_;
+  Pool<Ue> ues_;
+  SlotIndex by_key_;
+  SlotIndex by_address_;
+  SlotIndex by_identity_;
+};
+
+}  // namespace pcscf::control
