@@ -23,8 +23,8 @@ KeyId toggle_openssl_flag(KeyId key) { return KeyId{static_cast<uint32_t>(key) ^
 
 using ComputedIcv = std::array<uint8_t, EspPacket::max_icv_size>;
 
-const HmacSchedule& hmac_of(const HmacSchedule& schedule) { return schedule; }
-const HmacSchedule& hmac_of(const AesCbcSchedule& schedule) { return schedule.hmac; }
+const HmacSchedule* hmac_of(const HmacSchedule& schedule) { return &schedule; }
+const HmacSchedule* hmac_of(const AesCbcSchedule& schedule) { return &schedule.hmac; }
 
 void set_cipher(IMB_JOB& work, const HmacSchedule& /*schedule*/) { work.cipher_mode = IMB_CIPHER_NULL; }
 
@@ -113,7 +113,7 @@ class IpsecMbEngine final : public SoftwareEngine {
 
   template <class Schedule>
   static void start(IMB_MGR* lanes, Job& job, const Schedule& schedule, ComputedIcv& computed) {
-    const HmacSchedule& hmac = hmac_of(schedule);
+    const HmacSchedule& hmac = *hmac_of(schedule);
     const auto packet = EspPacket::split(hmac.algorithms, job.packet);
     if (!packet) return;
     IMB_JOB& work = *IMB_GET_NEXT_JOB(lanes);

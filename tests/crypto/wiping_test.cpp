@@ -41,7 +41,7 @@ std::vector<Region> searched_regions() {
 }
 
 /// Also reads freed memory, hence no sanitizer, and no library call that it would intercept.
-[[gnu::no_sanitize("address", "undefined")]] bool page_holds(uintptr_t page, const uint32_t* words) {
+__attribute__((no_sanitize("address", "undefined"))) bool page_holds(uintptr_t page, const uint32_t* words) {
   const auto* const memory = reinterpret_cast<const uint32_t*>(page);  // NOLINT(performance-no-int-to-ptr)
   for (size_t at = 0; at < page_size / 4; ++at) {
     // Eight bytes tell a key well enough, and one of its halves lies within a page.
