@@ -19,6 +19,11 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -g1")
 add_compile_options(-march=corei7 -Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion
                     -Wno-missing-field-initializers -Werror -fstack-protector-strong)
 
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # Clang 19 raises this inside GCC 12's std::stable_sort. The GCC build still checks our own code for it.
+  add_compile_options(-Wno-deprecated-declarations)
+endif()
+
 if(PCSCF_SANITIZE)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)

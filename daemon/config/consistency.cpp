@@ -68,7 +68,7 @@ void check_interface(const std::string& side, const dataplane::InterfaceSettings
   }
   for (const IpAddress& gateway : gateways) check_gateway(side, side + ".gateways", ours, gateway, conflicts);
   for (const auto& route : interface.routes) {
-    check_gateway(side, side + ".routes", ours, route.gateway, conflicts);
+    if (route.gateway != IpAddress{}) check_gateway(side, side + ".routes", ours, route.gateway, conflicts);
     const std::string destination = route.destination.to_string();
     if (!seen.insert(destination).second) conflicts.add({side + ".routes"}, destination + " has two routes; keep one");
   }

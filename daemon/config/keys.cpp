@@ -44,7 +44,8 @@ void add_interface_keys(Keys& keys, const std::string& side, dataplane::Interfac
                                    "Our addresses, each with the length of its subnet.")));
   keys.push_back(
       list_key(side + ".gateways", gateways, {0, 2}, host_address(), "The default router of each address family."));
-  keys.push_back(list_key(side + ".routes", interface.routes, {0, 1024}, route(), "Networks behind other routers."));
+  keys.push_back(list_key(side + ".routes", interface.routes, {0, 1024}, route(),
+                          "Other networks: behind a router or, without `via`, on the link itself."));
 }
 
 void add_side_keys(Keys& keys, Config& config) {

@@ -15,8 +15,9 @@ IpAddress parse_host(std::string_view text) {
   }
   const auto bytes = address->bytes();
   const bool unspecified = std::ranges::all_of(bytes, [](uint8_t byte) { return byte == 0; });
-  if (unspecified || bytes[0] >= (address->is_v4() ? 224 : 255)) {
-    throw BadValue(in_quotes(text) + " is a wildcard, multicast or reserved address; give the address of one host");
+  const bool loopback = address->is_v4() ? bytes[0] == 127 : address == IpAddress::parse("::1");
+  if (unspecified || loopback || bytes[0] >= (address->is_v4() ? 224 : 255)) {
+    throw BadValue(in_quotes(text) + " is a wildcard, loopback or multicast address; give one on the network");
   }
   return *address;
 }
@@ -119,15 +120,17 @@ Type<dataplane::InterfaceSettings::Route> route() {
     const std::string& text = read_text(value);
     const std::string_view separator = " via ";
     const size_t via = text.find(separator);
-    if (via == text.npos) throw BadValue(in_quotes(text) + R"( is no route; write it like "10.0.0.0/8 via 192.0.2.9")");
+    if (text.find(' ') == text.npos) return Route{parse_network(text), {}};
+    if (via == text.npos) throw BadValue(in_quotes(text) + R"( is no route; write "10.0.0.0/8 via 192.0.2.9")");
     const Route parsed{parse_network(text.substr(0, via)), parse_host(text.substr(via + separator.size()))};
     if (parsed.destination.address.is_v4() == parsed.gateway.is_v4()) return parsed;
     throw BadValue(in_quotes(text) + " mixes IPv4 and IPv6; give a gateway of the network's family");
   };
   const auto show = [](const Route& shown) {
+    if (shown.gateway == IpAddress{}) return show_as_text(shown.destination);
     return fmt::format("\"{} via {}\"", shown.destination.to_string(), shown.gateway.to_string());
   };
-  return {"\"network/length via gateway\"", read, show};
+  return {R"("network/length via gateway" or "network/length")", read, show};
 }
 
 Type<control::NextHop> next_hop() {

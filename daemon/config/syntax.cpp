@@ -42,7 +42,7 @@ class SyntaxCheck {
 
   std::string run() {
     try {
-      members("", nullptr, 0);
+      members("", 1, 0);
     } catch (const Problem& problem) {
       problems_.push_back(problem);
     }
@@ -72,10 +72,10 @@ class SyntaxCheck {
     stop(token.line, key, fmt::format("expected {} but found {}", wanted, found));
   }
 
-  void members(const std::string& group, const Token* opening, unsigned depth) {
+  void members(const std::string& group, unsigned line, unsigned depth) {
     std::map<std::string_view, unsigned> first_lines;
-    while (opening == nullptr ? peek().kind != Kind::end : !skip("}")) {
-      if (peek().kind == Kind::end) stop(opening->line, group, "this { is never closed; add }; after the last key");
+    while (depth == 0 ? peek().kind != Kind::end : !skip("}")) {
+      if (peek().kind == Kind::end) stop(line, group, "this { is never closed; add }; after the last key");
       const Token& name = take_name(group);
       const std::string key = (group.empty() ? "" : group + '.') + std::string(name.text);
       if (const auto [first, is_new] = first_lines.emplace(name.text, name.line); !is_new) {
@@ -99,7 +99,7 @@ class SyntaxCheck {
       stop(name.line, group, in_quotes(name.text) + " has a dot; write it as group = { key = value; };");
     }
     if (name.kind != Kind::word || !is_name(name.text) || is_boolean(std::string(name.text))) {
-      unexpected(name, group, "a key, without quotes,");
+      unexpected(name, group, "a key without quotes, or a comment after #,");
     }
     return name;
   }
@@ -137,7 +137,7 @@ class SyntaxCheck {
       if (depth == max_depth) stop(token.line, key, fmt::format("is nested more than {} deep", max_depth));
       const bool group = token.text == "{";
       write(token, group ? "{" : "(");
-      group ? members(key, &token, depth + 1) : elements(key, token, depth + 1);
+      group ? members(key, token.line, depth + 1) : elements(key, token, depth + 1);
       out_ += group ? '}' : ')';
     } else if (token.kind == Kind::word) {
       word(key, token);

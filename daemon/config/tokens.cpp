@@ -11,7 +11,7 @@ constexpr std::string_view spaces[] = {" ",      "\t",     "\n",     "\f",     "
                                        "\u2007", "\u2009", "\u200b", "\u202f", "\u2060", "\u3000", "\ufeff"};
 constexpr std::string_view wrong_quotes[] = {"'",      "`",      "\u2018", "\u2019", "\u201c", "\u201d",
                                              "\u201e", "\u00ab", "\u00bb", "\x93",   "\x94"};
-constexpr std::string_view marks = "=:;,{}[]()";
+constexpr std::string_view punctuation = "=:;,{}[]()";
 
 size_t size_of_prefix(std::string_view text, std::span<const std::string_view> choices) {
   const auto found = std::ranges::find_if(choices, [&](std::string_view choice) { return text.starts_with(choice); });
@@ -51,14 +51,16 @@ Token word_at(std::string_view text, bool value_due) {
   for (; size < text.size(); ++size) {
     const std::string_view rest = text.substr(size);
     if (value_due && rest[0] == ':') continue;
-    if (marks.find(rest[0]) != marks.npos || rest[0] == '"' || rest.starts_with("/*") || size_of_gap(rest) > 0) break;
+    if (punctuation.find(rest[0]) != punctuation.npos || rest[0] == '"' || rest.starts_with("/*") ||
+        size_of_gap(rest) > 0)
+      break;
   }
   return {Token::Kind::word, text.substr(0, size), 0};
 }
 
 Token token_at(std::string_view text, bool value_due) {
   if (text.starts_with("/*")) return {Token::Kind::unclosed_comment, text, 0};
-  if (marks.find(text[0]) != marks.npos) return {Token::Kind::mark, text.substr(0, 1), 0};
+  if (punctuation.find(text[0]) != punctuation.npos) return {Token::Kind::mark, text.substr(0, 1), 0};
   if (text[0] == '"') return string_at(text);
   if (size_of_prefix(text, wrong_quotes) > 0) return misquoted_at(text);
   return word_at(text, value_due);

@@ -34,7 +34,7 @@ void ControlSocket::accept() {
       return;
     }
     if (clients_.size() == max_control_clients) {
-      clients_.front()->socket.close(error);
+      clients_.front()->socket.close();
       clients_.pop_front();
     }
     read_request(clients_.emplace_back(std::make_shared<Client>(Client{std::move(socket)})));

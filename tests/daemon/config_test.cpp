@@ -58,7 +58,7 @@ TEST(Config, EveryKeyReachesItsField) {
     return text;
   };
   EXPECT_EQ(summary(plane.access),
-            "net_memif0,role=server phones 10 1400 10.45.0.0/16>192.0.2.9 ::/0>fe80::1 5060 5070");
+            "net_memif0,role=server phones 10 1400 10.45.0.0/16>192.0.2.9 10.46.0.0/16>:: ::/0>fe80::1 5060 5070");
   EXPECT_EQ(summary(plane.core),
             "0000:03:00.1 home 20 9000 2001:db8:d::/48>2001:db8:c::9 0.0.0.0/0>198.51.100.254 4060");
   EXPECT_EQ(control.next_hops.at(0).endpoint.to_string(), "198.51.100.2:5060");
@@ -232,7 +232,8 @@ TEST(ConfigErrors, IntegersNeverWrap) {
       {"", "limits = { ues = -4294967295; };", "4 limits.ues: -4294967295 is out of range"},
       {"", "limits = { ues = 18446744073709551617; };", R"(4 limits.ues: "18446744073709551617" is too large)"},
       {"", "ipsec = { server_port = 71636; };", "4 ipsec.server_port: 71636 is out of range; use 1 to 65535"},
-      {"", "limits = { ues = 250,000; };", R"(4 limits: expected a key, without quotes, but found "000")"},
+      {"", "limits = { ues = 250,000; };",
+       R"(4 limits: expected a key without quotes, or a comment after #, but found "000")"},
   });
 }
 
@@ -262,6 +263,7 @@ TEST(ConfigErrors, BadValuesNameTheirMend) {
       {address, "198.51.100.256/24", R"(3 core.addresses: "198.51.100.256" is not an IP address)"},
       {address, "198.51.100.1/33", R"(3 core.addresses: "198.51.100.1/33" has a bad prefix length)"},
       {address, "198.51.100.1", R"(3 core.addresses: "198.51.100.1" needs the length of its subnet)"},
+      {address, "127.0.0.1/8", R"(3 core.addresses: "127.0.0.1" is a wildcard, loopback)"},
       {address, "0.0.0.0/24", R"(3 core.addresses: "0.0.0.0" is a wildcard)"},
       {hop, "198.51.100.2", R"(3 core.next_hops: "198.51.100.2" is not a SIP URI)"},
       {hop, "sip:icscf.example", R"(3 core.next_hops: "icscf.example" is a host name, and those are not supported)"},

@@ -132,6 +132,17 @@ def test_answers_options_reports_it_and_stops_cleanly(lab, shards, stop):
     assert not (lab.folder / "run/control.sock").exists()
 
 
+def test_routes_reach_the_kernel(lab):
+    text = CONFIG.replace('"access0";', '"access0"; twin = "phones"; gateways = ["192.0.2.9", "fe80::1"];'
+                          'routes = ["10.45.0.0/16 via 192.0.2.8", "10.46.0.0/16"];')
+    lab.configure(text.replace('"core0";', '"core0"; twin = "home"; gateways = ["198.51.100.9"];'))
+    lab.start()
+    routes = run(*lab.home, "ip", "route", "show", "table", "all").stdout
+    for route in ("default via 192.0.2.9 dev phones", "default via fe80::1 dev phones", "10.46.0.0/16 dev phones",
+                  "10.45.0.0/16 via 192.0.2.8 dev phones", "default via 198.51.100.9 dev home"):
+        assert route in routes
+
+
 def test_a_second_daemon_leaves_the_first_alone(lab):
     lab.start()
     assert "another pcscfd is running in run;" in lab.failed_start()
