@@ -37,15 +37,14 @@ crypto::EngineSettings engine_settings(const Settings& settings) {
 
 EalSettings eal_settings(const Settings& settings, const std::vector<DevicePlan>& plans) {
   constexpr size_t for_drivers = size_t{24} << 20;
-  size_t bytes = for_drivers + frame_pool(settings, plans).bytes() + datagram_pool(settings).bytes();
+  const size_t bytes = for_drivers + frame_pool(settings, plans).bytes() + datagram_pool(settings).bytes() +
+                       crypto::eal_memory_needed(engine_settings(settings), settings.shards);
   EalSettings eal{.run_dir = settings.run_dir};
   for (const DevicePlan& plan : plans) {
     if (plan.kind == DevicePlan::Kind::pci) eal.pci_devices.push_back(plan.device);
   }
-  if (settings.engine == crypto::EngineKind::cryptodev) {
-    constexpr size_t sessions_of_one_key = 6144;
-    bytes += size_t{settings.shards} * engine_settings(settings).max_keys * sessions_of_one_key;
-    if (!pci_address_of(settings.crypto_device).empty()) eal.pci_devices.push_back(settings.crypto_device);
+  if (settings.engine == crypto::EngineKind::cryptodev && !pci_address_of(settings.crypto_device).empty()) {
+    eal.pci_devices.push_back(settings.crypto_device);
   }
   eal.memory_megabytes = (bytes >> 20) + 1;
   return eal;

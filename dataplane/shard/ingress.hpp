@@ -15,7 +15,7 @@ class Ingress {
   Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins);
 
   Refusal take_frame(PortIndex port, Buffer buffer);
-  /// Takes a buffer whose note has its flow, and says whether its owner is known to be this shard.
+  /// Takes a clear message whose note has its flow, and the errand `deliver` or `dispatch`.
   void take_message(Buffer buffer) { messages_.push_back(std::move(buffer)); }
   /// Queues the ESP packets among the frames taken for the engine.
   void begin_opening();

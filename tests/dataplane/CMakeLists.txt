@@ -1,0 +1,1 @@
+pcscf_test(dataplane_tests pcscf_dataplane OpenSSL::Crypto)
