@@ -11,9 +11,15 @@ endfunction()
 
 # Gives `target` every .cpp below the current folder but main.cpp. The files of one subfolder compile as one unit,
 # which parses their headers once; so names in unnamed namespaces must be unique within a subfolder.
+# A subfolder with a CMakeLists.txt is a target of its own, and is left out.
 function(pcscf_add_sources target)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*.cpp")
   list(REMOVE_ITEM sources main.cpp)
+  file(GLOB lists RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" "*/CMakeLists.txt")
+  foreach(list IN LISTS lists)
+    get_filename_component(folder "${list}" DIRECTORY)
+    list(FILTER sources EXCLUDE REGEX "^${folder}/")
+  endforeach()
   foreach(source IN LISTS sources)
     get_filename_component(folder "${source}" DIRECTORY)
     string(MAKE_C_IDENTIFIER "${target}_${folder}" group)
@@ -65,6 +71,7 @@ function(pcscf_link_included_libraries target source)
       get_property(library GLOBAL PROPERTY "PCSCF_LIBRARY_IN ${PROJECT_SOURCE_DIR}/${path}")
       if(library)
         target_link_libraries(${target} PRIVATE ${library})
+        break()
       endif()
     endwhile()
   endforeach()

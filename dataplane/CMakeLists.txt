@@ -1,3 +1,5 @@
+add_subdirectory(sigcomp)
+
 pkg_check_modules(MNL REQUIRED IMPORTED_TARGET libmnl)
 pcscf_library(pcscf_dataplane PUBLIC pcscf_common pcscf_crypto Threads::Threads PkgConfig::DPDK PkgConfig::MNL)
 # DPDK loads its drivers at run time, and they must find the program's setsockopt: see dpdk/packet_sockets.hpp.
