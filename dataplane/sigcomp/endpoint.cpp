@@ -8,7 +8,7 @@ namespace {
 
 static_assert(max_message_size <= 48 * 1024UL, "the encoder's positions have 16 bits");
 
-const Settings& checked(const Settings& settings) {
+Settings checked(const Settings& settings) {
   if (decode_resources(encode_resources(settings.resources)) != settings.resources) {
     throw std::invalid_argument(
         "SigComp's memory sizes are powers of two from 2048 to 131072, and its cycles per bit 16, 32, 64 or 128");

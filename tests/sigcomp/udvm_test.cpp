@@ -16,7 +16,7 @@ TEST(Udvm, RunsAnInstructionAsItIsNowAndNotAsItWas) {
     const Buffer message = program(
         "MULTILOAD 40, 3, 24930, 0, 2\nagain: OUTPUT 40, 1\nADD $42, 1\n"
         "COMPARE $42, 1, end, change, end\nchange: " +
-            change + "\nJUMP again\nend:" + the_end,
+            change + ("\nJUMP again\nend:" + the_end),
         Buffer{2});
     Rig rig;
     EXPECT_EQ(rig.run(message).plain, "aab") << change;
@@ -93,7 +93,7 @@ TEST(Assembler, EveryNumberMeansTheSameToTheUdvm) {
   }
   for (const std::string address : {"32", "33", "126", "1000", "1001", "9000"}) {
     const Buffer message =
-        program("a = " + address + "\nLOAD a, 24929\nADD $a, 1\nLOAD 40, $a\nOUTPUT 40, 2" + the_end);
+        program("a = " + address + ("\nLOAD a, 24929\nADD $a, 1\nLOAD 40, $a\nOUTPUT 40, 2" + the_end));
     EXPECT_EQ(rig.run(message).plain, "ab") << address;
   }
 }

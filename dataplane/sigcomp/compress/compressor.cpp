@@ -92,7 +92,7 @@ Compressor::Form Compressor::compress(Peer* peer, Bytes plain, bool stream, Time
       continue;
     }
 
-    const bool saves = made.piece_size != 0 && (uploads || is_worth_saving(plain.size(), size));
+    const bool saves = peer != nullptr && made.piece_size != 0 && (uploads || is_worth_saving(plain.size(), size));
     // Saving is what later messages gain from, so it is worth the bytecode, though not tokens longer than the text.
     if (size + (saves ? 0 : overhead) > plain.size() + null_bytecode.size() + feedback_of(peer).size() + 3) break;
     append_byte(out, made.history.count << 4 | made.dictionary_steps);

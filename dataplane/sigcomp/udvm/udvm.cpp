@@ -58,7 +58,9 @@ bool Udvm::start(const Message& message, uint32_t memory_size) {
     next_ = state->instruction;
   }
   // Word by word, as the state may have set up a circular buffer here.
-  for (uint16_t at = 0; at < useful_values.size(); at += 2) memory_.set_word(at, load_word(&useful_values[at]));
+  for (size_t at = 0; at < useful_values.size(); at += 2) {
+    memory_.set_word(static_cast<uint16_t>(at), load_word(&useful_values[at]));
+  }
   return true;
 }
 
