@@ -20,7 +20,12 @@
   X(sip_responses_forwarded, event, "Responses passed on.") \
   X(sip_retransmissions_received, event, "Requests and final responses that were repeats.") \
   X(sip_retransmissions_sent, event, "Messages sent again because a timer ran out.") \
-  X(sip_keepalives, event, "Datagrams holding only line ends.") \
+  X(sip_keepalives, event, "Keep-alives of line ends alone. On a connection they are answered.") \
+  X(stun_keepalives, event, "STUN binding requests answered.") \
+  X(stun_malformed, refusal, "STUN messages that are not a well-formed binding request, dropped.") \
+  X(sip_sent_by_tcp_for_size, event, "Requests sent by TCP because they exceed transport.udp_limit_bytes.") \
+  X(sip_fell_back_to_udp, event, "Messages sent by UDP after their connection failed.") \
+  X(sip_undeliverable, refusal, "Messages whose connection failed and that had no other way.") \
   X(sip_options_answered, event, "OPTIONS requests addressed to this node.") \
   X(sip_cancellations, event, "INVITEs cancelled by their sender.") \
   X(sip_malformed, refusal, "Messages that break SIP's grammar or a size limit. A request is answered if it has a Via.") \
@@ -35,12 +40,15 @@
   X(core_timeout, refusal, "Requests that the core did not answer.") \
   X(ue_timeout, refusal, "Requests that a UE did not answer.") \
   \
-  X(register_challenges, event, "AKA challenges passed to a UE, each with a temporary SA set.") \
+  X(register_challenges, event, "Challenges passed to a UE; under IMS AKA each makes a temporary SA set.") \
   X(register_authentications, event, "Authentications completed.") \
   X(register_accepted, event, "Registrations made or refreshed.") \
   X(register_deregistrations, event, "Registrations ended by the UE.") \
   X(register_expired, event, "Registrations that ran out.") \
   X(register_moved, event, "UEs removed because the device authenticated from another address.") \
+  X(register_evicted, event, "Associations ended because another identity registered from their address and port.") \
+  X(register_flow_closed, event, "Associations ended with their connection.") \
+  X(register_no_scheme, refusal, "REGISTERs that fit no enabled security scheme: 403, 420 or 421.") \
   X(register_failovers, event, "REGISTERs sent to a further next hop.") \
   X(register_no_next_hop, refusal, "REGISTERs that no next hop would take: 504.") \
   X(register_rejected_by_core, refusal, "REGISTERs that the core answered with a failure other than a challenge.") \
@@ -57,7 +65,11 @@
   X(sec_agree_no_common_algorithm, refusal, "REGISTERs with no complete offer of an allowed algorithm pair: 494.") \
   X(sec_agree_verify_mismatch, refusal, "Requests whose Security-Verify is not the Security-Server we sent: 494.") \
   X(sec_agree_client_mismatch, refusal, "Answers to a challenge whose Security-Client had changed: 494.") \
-  X(sa_port_in_use, refusal, "REGISTERs offering a protected port that is taken at their address: 403.") \
+  X(sec_agree_unchallenged, refusal, "REGISTERs over an agreed TLS session that answer no challenge of ours: 403.") \
+  X(nat_without_tunnel, refusal, "REGISTERs from behind a NAT that cannot use UDP-enc-tun, dropped.") \
+  X(sa_worn, event, "SA sets near the end of their sequence numbers; the next REGISTER is made to authenticate.") \
+  X(sa_exhausted, refusal, "SA sets removed because their sequence numbers ran out.") \
+  X(sa_port_in_use, refusal, "REGISTERs offering a protected port that is taken at their address: 403, or 400 behind a NAT.") \
   X(sa_too_many_sets, refusal, "REGISTERs for an identity that has its limit of SA sets: 403.") \
   X(sa_challenge_unanswered, refusal, "Temporary SA sets that ran out before an authentication completed.") \
   X(sa_temporary_misused, refusal, "Messages other than REGISTER on a temporary SA set, dropped.") \

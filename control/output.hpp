@@ -26,6 +26,8 @@ class Output {
   /// False when the set cannot be installed.
   virtual bool install(const SaSetSpec& spec) = 0;
   virtual void remove(SaSetId id) = 0;
+  /// Keeps a connection open however idle it is, or lets go of it.
+  virtual void hold(StreamId stream, bool held) = 0;
   /// To be passed to Pcscf::on_takeover on every other shard.
   virtual void announce(const Takeover& takeover) = 0;
 };

@@ -18,9 +18,9 @@ struct Pcscf::Parts final : TransactionUser {
     }
   }
 
-  void on_timeout(ClientTransaction& client) override {
+  void on_silence(ClientTransaction& client, Silence silence) override {
     if (client.relay.procedure == Procedure::registration) return registration.handle_silence(client);
-    handle_silence(parts, client);
+    handle_silence(parts, client, silence);
   }
 
   void update_gauges() {
@@ -50,7 +50,7 @@ Pcscf::~Pcscf() = default;
 void Pcscf::on_message(const Flow& flow, std::string_view text, Time now) {
   Context& context = parts_->context;
   context.now = now;
-  if (sip::trim(text).empty()) return context.count(Counter::sip_keepalives);
+  if (handle_keepalive(parts_->parts, flow, text)) return;
 
   const sip::Message message(text);
   if (!message.fault()) {
@@ -66,6 +66,7 @@ void Pcscf::on_time(Time now) {
   parts_->proxy.servers().on_time();
   parts_->sessions.on_time();
   parts_->ues.on_time();
+  parts_->registration.on_time();
   parts_->update_gauges();
 }
 
@@ -74,6 +75,22 @@ void Pcscf::on_takeover(const Takeover& takeover, Time now) {
   parts_->ues.on_takeover(takeover);
 }
 
+void Pcscf::on_undelivered(const Flow& flow, std::string_view message, Time now) {
+  parts_->context.now = now;
+  // The connection may have closed before the registration that it brought was accepted.
+  parts_->ues.on_stream_closed(flow);
+  parts_->proxy.on_undelivered(flow, message);
+}
+
+void Pcscf::on_stream_closed(const Flow& flow, Time now) {
+  parts_->context.now = now;
+  parts_->ues.on_stream_closed(flow);
+}
+
+void Pcscf::on_sa_wear(SaSetId id, SaWear wear, Time now) {
+  parts_->context.now = now;
+  if (SaSet* const set = parts_->ues.sets().find(id)) parts_->ues.on_sa_wear(*set, wear);
+}
 CounterView Pcscf::counters() const { return parts_->context.counters.view(); }
 
 }  // namespace pcscf::control

@@ -7,6 +7,7 @@
 
 #include "common/counters/counters.hpp"
 #include "common/plane/flow.hpp"
+#include "common/plane/frame.hpp"
 #include "common/secret/random.hpp"
 #include "common/secret/secret.hpp"
 #include "common/time/clock.hpp"
@@ -34,6 +35,10 @@ class Pcscf {
   /// Runs the timers that are due and brings the gauges up to date. Cheap enough for every turn of a loop.
   void on_time(Time now);
   void on_takeover(const Takeover& takeover, Time now);
+  /// A message that was given to Output::send with `flow` could not be written to a connection.
+  void on_undelivered(const Flow& flow, std::string_view message, Time now);
+  void on_stream_closed(const Flow& flow, Time now);
+  void on_sa_wear(SaSetId id, SaWear wear, Time now);
 
   CounterView counters() const;
 
@@ -44,5 +49,8 @@ class Pcscf {
 
 /// The shard that owns a message from the core, read from our own Via branch or Route token. None if it has neither.
 std::optional<unsigned> owner_of(std::string_view core_message, unsigned shard_count);
+
+/// Finds the first message or keep-alive in what a connection has received (RFC 3261 18.3, RFC 5626 3.5.1).
+Frame frame_message(std::string_view received);
 
 }  // namespace pcscf::control

@@ -1,6 +1,7 @@
 // What the control plane is configured with. The initial values are the defaults.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -41,8 +42,39 @@ struct IpsecSettings {
   bool own_port_reuse = true;
   /// Established sets that one private identity may hold across its devices, on one shard, with the one being made.
   uint32_t max_sets_per_identity = 12;
+  /// Serves a UE behind a NAT that offers UDP-enc-tun.
+  bool nat_traversal = true;
 };
 
+/// The ways for a UE to prove who it is (TS 24.229 5.2.2.2 to 5.2.2.6).
+enum class Scheme : uint8_t { ims_aka, tls, digest, giba, nass };
+
+/// The fixed line that a range of addresses is on.
+struct Line {
+  Prefix network;
+  /// As P-Access-Network-Info names it: "ADSL2+", "IEEE-802.3", "G-PON".
+  std::string access_type;
+  std::string location;
+};
+
+struct SecuritySettings {
+  /// Their order decides between ims_aka and tls when a UE offers both.
+  std::vector<Scheme> schemes{Scheme::ims_aka};
+  /// The addresses of UEs on a 3GPP access. They may use GIBA and may not use digest.
+  std::vector<Prefix> cellular_networks;
+  std::vector<Line> lines;
+  /// What we tell the core of an access that is neither cellular nor a known line.
+  std::string access_type = "IEEE-802.3";
+
+  bool allows(Scheme scheme) const { return std::find(schemes.begin(), schemes.end(), scheme) != schemes.end(); }
+};
+
+struct TransportSettings {
+  /// A larger request goes by TCP where that is possible (RFC 3261 18.1.1). 0 for no limit.
+  uint32_t udp_limit_bytes = 1300;
+  /// The keep-alive interval given to a UE behind a NAT that asks for one (RFC 6223).
+  Duration keepalive = std::chrono::seconds{25};
+};
 struct TimerSettings {
   /// Towards UEs on a radio access, and towards everything else (TS 24.229 7.7).
   TimerProfile air{Duration{2000}, Duration{16000}, Duration{17000}};
@@ -90,6 +122,8 @@ struct Settings {
   bool overwrite_wrong_route = false;
 
   IpsecSettings ipsec;
+  SecuritySettings security;
+  TransportSettings transport;
   TimerSettings timers;
   Limits limits;
 };

@@ -9,6 +9,7 @@
 
 #include "common/counters/counters.hpp"
 #include "common/plane/flow.hpp"
+#include "common/plane/frame.hpp"
 #include "common/plane/sa_set.hpp"
 #include "common/time/clock.hpp"
 #include "dataplane/settings.hpp"
@@ -24,6 +25,16 @@ class Receiver {
   virtual void on_message(const Flow& flow, std::string_view message) = 0;
   /// The shard that owns a message from the core, or none if any will do. Asked only when there are several shards.
   virtual std::optional<unsigned> owner_of(std::string_view core_message) = 0;
+
+  /// Finds the first message in what a connection has received and not yet delivered.
+  virtual Frame frame(std::string_view received) = 0;
+  /// A message for TCP or TLS was not written whole: its connection could not be opened, broke, was full or is gone.
+  /// `flow` is the one it was sent with. Never called from within `send`.
+  virtual void on_undelivered(const Flow& flow, std::string_view message) = 0;
+  /// A connection on the access side, outside any SA, has ended.
+  virtual void on_stream_closed(const Flow& flow) = 0;
+  /// Once for each level of wear.
+  virtual void on_sa_wear(SaSetId id, SaWear wear) = 0;
 };
 
 /// One core's share of the fast path. Only its own thread calls it, except for `counters`.
@@ -44,6 +55,9 @@ class Shard {
   virtual bool install(const SaSetSpec& spec) = 0;
   /// Nothing more is delivered from the set. What was already sent on it still leaves; then its keys are wiped.
   virtual void remove(SaSetId id) = 0;
+
+  /// A held connection is never closed for being idle. One inside an SA is held for as long as the SA lives.
+  virtual void hold(StreamId stream, bool held) = 0;
 
   virtual CounterView counters() const = 0;
 };

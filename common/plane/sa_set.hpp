@@ -39,6 +39,19 @@ struct ProtectedPorts {
   bool operator==(const ProtectedPorts&) const = default;
 };
 
+enum class EspMode : uint8_t {
+  transport,
+  /// Behind a NAT: tunnel mode inside UDP on our port 4500, with the UE's public address inside too (TS 33.203 M.7).
+  udp_tunnel,
+};
+
+/// How worn a set's sequence numbers are.
+enum class SaWear : uint8_t {
+  /// An SA has used 15/16 of them.
+  high,
+  /// An SA can carry nothing more.
+  exhausted,
+};
 /// Each end's client port talks to the other's server port, in both directions.
 struct SaSetSpec {
   SaSetId id;
@@ -48,6 +61,12 @@ struct SaSetSpec {
   ProtectedPorts local;
   AlgorithmPair algorithms;
   SessionKeys keys;
+  EspMode mode = EspMode::transport;
+  /// RFC 3329 appendix A: one SA each way, for both of the UE's ports. Each end's two SPIs are equal, and so are our
+  /// two ports.
+  bool one_pair = false;
+  /// In a tunnel: the set whose NAT port this one starts with.
+  SaSetId follows;
 };
 
 }  // namespace pcscf

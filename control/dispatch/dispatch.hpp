@@ -10,6 +10,8 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
                           const sip::Message& message);
 void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message);
 
+/// Deals with line ends alone, and with STUN (RFC 5626 4.4). False if `text` is neither.
+bool handle_keepalive(const ProcedureParts& parts, const Flow& flow, std::string_view text);
 /// Counts a message with a fault, and answers it if it is a request that can be answered.
 void refuse_malformed(const ProcedureParts& parts, const Request& request);
 

@@ -57,7 +57,7 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   if (const auto refusal = check_request(message, scratch)) return parts.proxy.refuse(request, *refusal);
   if (!token) return refuse(Counter::flow_token_missing, status::not_found);
   if (!genuine) return refuse(Counter::flow_token_forged, status::forbidden);
-  if (ue == nullptr || ue->set_in_use() == nullptr) return refuse(Counter::flow_gone, status::flow_failed);
+  if (ue == nullptr || !ue->is_authenticated()) return refuse(Counter::flow_gone, status::flow_failed);
   handle_terminating_request(parts, request, *ue, *token);
 }
 

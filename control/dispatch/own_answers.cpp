@@ -2,9 +2,26 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
+#include "control/transport/stun.hpp"
 
 namespace pcscf::control {
 
+bool handle_keepalive(const ProcedureParts& parts, const Flow& flow, std::string_view text) {
+  Context& context = parts.context;
+  const bool in_datagram = flow.transport == Transport::udp;
+  if (sip::trim(text).empty()) {
+    context.count(Counter::sip_keepalives);
+    if (!in_datagram) context.output.send(flow, "\r\n");
+    return true;
+  }
+  if (!in_datagram || !is_stun(text)) return false;
+
+  sip::Writer answer;
+  const bool answered = answer_binding_request(answer, text, flow.remote);
+  context.count(answered ? Counter::stun_keepalives : Counter::stun_malformed);
+  if (answered) context.output.send(flow, answer.text());
+  return true;
+}
 void refuse_malformed(const ProcedureParts& parts, const Request& request) {
   const sip::Message& message = request.message;
   if (!message.is_request() || !message.has(sip::HeaderId::via)) return parts.context.count(Counter::sip_malformed);

@@ -57,7 +57,7 @@ void Proxy::refuse(const Request& request, const Refusal& refusal) {
 }
 
 void Proxy::write_refusal_headers(sip::Writer& out, const Refusal& refusal) {
-  out << refusal.headers << "Warning: 399 " << context_.settings.name << " \""
+  out << refusal.headers << "Warning: " << refusal.warning_code << ' ' << context_.settings.name << " \""
       << counter_info[static_cast<size_t>(refusal.counter)].name << (refusal.detail.empty() ? "" : ": ")
       << refusal.detail << "\"\r\n";
   // Spread, so that those refused together do not return together.

@@ -1,7 +1,6 @@
 // RFC 3261 16.6 and 16.7: passing requests and responses on.
 #include "control/proxy/proxy.hpp"
 #include "control/proxy/via.hpp"
-#include "control/routing/topology.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -23,16 +22,6 @@ Proxy::Proxy(Context& context, UeTable& ues, TransactionUser& user)
       transmitter_(context, ues),
       servers_(context, transmitter_),
       clients_(context, transmitter_, user) {}
-
-Target Proxy::target_in_core(const NextHop& hop) const {
-  const Endpoint local = core_endpoint_for(context_.settings, hop.endpoint.address).value_or(Endpoint{});
-  return {{{Side::core, Transport::udp, local, hop.endpoint}, {}, &context_.settings.timers.wired}, local};
-}
-
-Target Proxy::target_at(const Ue& ue) const {
-  const Flow flow = ues_.sets().flow_towards_ue(*ue.set_in_use());
-  return {{flow, ues_.handle_of(ue), &ue.timers(context_.settings)}, access_endpoint_for(context_.settings, flow)};
-}
 
 void Proxy::add_hop(const Request& request, sip::Splice& splice, const Target& target, const Branch& branch) {
   const sip::Message& message = request.message;
@@ -62,7 +51,7 @@ bool Proxy::forward(const Request& request, sip::Splice& splice, const Target& t
 
   add_hop(request, splice, target, clients_.branch_of(*client));
   sip::Writer text;
-  splice.render(text);
+  render_request(text, splice, client->peer);
   if (text.overflowed()) return give_up({Counter::sip_too_large, status::too_large});
   if (!client->message.assign(context_.text_budget, text.text()))
     return give_up({Counter::limit_text, status::unavailable});
@@ -85,7 +74,7 @@ bool Proxy::forward(const Request& request, sip::Splice& splice, const Target& t
 bool Proxy::forward_ack(const Request& request, sip::Splice& splice, Target target) {
   add_hop(request, splice, target, {context_.shard_index, UINT32_MAX, context_.hash(request.key)});
   sip::Writer text;
-  splice.render(text);
+  render_request(text, splice, target.peer);
   context_.count(text.overflowed() ? Counter::sip_too_large : Counter::sip_requests_forwarded);
   if (!text.overflowed()) transmitter_.send(target.peer, text.text());
   return !text.overflowed();
@@ -102,7 +91,7 @@ bool Proxy::retarget(ClientTransaction& failed, const Target& target) {
   write_via(splice.replace(request.value(HeaderId::via)), target.peer.flow.transport, target.sent_by,
             clients_.branch_of(*client));
   sip::Writer text;
-  splice.render(text);
+  render_request(text, splice, client->peer);
   if (text.overflowed() || !context_.store(client->message, text.text())) {
     clients_.destroy(*client);
     return false;

@@ -20,8 +20,8 @@ class Proxy {
   Proxy(Context& context, UeTable& ues, TransactionUser& user);
 
   Target target_in_core(const NextHop& hop) const;
-  /// `ue` has authenticated.
-  Target target_at(const Ue& ue) const;
+  /// `ue` has authenticated. Only the transport is taken from `contact`.
+  Target target_at(const Ue& ue, const sip::Uri& contact) const;
 
   /// Handles a request that belongs to a transaction we have: a retransmission, the ACK of a failure, or a CANCEL.
   bool handle_known(const Request& request);
@@ -45,6 +45,8 @@ class Proxy {
   /// Leaves the request that `client` forwarded unanswered.
   void abandon(ClientTransaction& client);
 
+  /// Finds another way for a message whose connection failed, or reports its request as unreachable.
+  void on_undelivered(const Flow& flow, std::string_view text);
   /// Null once it has ended.
   ServerTransaction* server_of(const ClientTransaction& client) const { return servers_.find(client.server); }
   ServerTransactions& servers() { return servers_; }
@@ -56,12 +58,24 @@ class Proxy {
   void add_hop(const Request& request, sip::Splice& splice, const Target& target, const Branch& branch);
   bool forward_ack(const Request& request, sip::Splice& splice, Target target);
   void link(ServerTransaction& server, ClientTransaction& client);
+  void render_request(sip::Writer& out, sip::Splice& splice, Peer& peer);
+  bool avoids_tcp(const Peer& peer) const;
+  void resend_request(const Flow& flow, const sip::Message& request);
+  void resend_response(const Flow& flow, const sip::Message& response);
+
+  /// A core peer that lately took no connection.
+  struct TcpRefusal {
+    Endpoint peer;
+    Time until;
+  };
+  size_t refusal_slot(const Endpoint& peer) const { return context_.hash(peer) % tcp_refusals_.size(); }
 
   Context& context_;
   UeTable& ues_;
   Transmitter transmitter_;
   ServerTransactions servers_;
   ClientTransactions clients_;
+  std::array<TcpRefusal, 64> tcp_refusals_{};
 };
 
 }  // namespace pcscf::control

@@ -15,11 +15,20 @@ struct Ue;
 enum class Procedure : uint8_t { registration, originating, terminating };
 
 struct RegisterAttempt {
+  Scheme scheme = Scheme::ims_aka;
+  /// Under TLS only its fingerprint is set.
   Offer offer;
+  bool behind_nat = false;
+  /// Without IPsec: sec-agree is in use.
+  bool agreed = false;
+  /// Without IPsec: the UE had an association for this identity.
+  bool associated = false;
+  /// Without IPsec: the packet's source port, which with its address names the UE.
+  Port source_port = Port::none;
   /// None if the REGISTER came in clear.
   Handle<SaSet> arrived_on;
-  /// It came on a temporary set and answered the challenge.
-  bool answers_challenge = false;
+  /// It gave the core the means to authenticate the UE: an answer to a challenge, a cellular address or a known line.
+  bool bears_proof = false;
   /// Its position in the list of next hops, and how many were tried before.
   uint8_t hop = 0;
   uint8_t hops_failed = 0;

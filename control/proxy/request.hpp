@@ -25,6 +25,7 @@ struct Refusal {
   std::string_view headers;
   /// Added to the Warning; it holds no quote, backslash or line end.
   std::string_view detail;
+  uint16_t warning_code = 399;
 };
 
 namespace status {

@@ -1,6 +1,14 @@
 #include "control/proxy/via.hpp"
 
 namespace pcscf::control {
+namespace {
+
+std::string_view transport_name(Transport transport) {
+  constexpr std::string_view names[] = {"UDP", "TCP", "TLS"};
+  return names[static_cast<size_t>(transport)];
+}
+
+}  // namespace
 
 Flow reply_flow(const Flow& arrival, const sip::Via& via) {
   Flow flow = arrival;
@@ -34,9 +42,25 @@ void stamp_source(sip::Splice& splice, const sip::Message& request, const Flow& 
   if (adds_rport) splice.insert_after(via.text) << ";rport=" << (in_sa ? reply.remote.port : arrival.remote.port);
 }
 
+bool is_behind_nat(const sip::Via& via, const Flow& arrival) {
+  const auto sent_by = via.sent_by.address();
+  return sent_by && *sent_by != arrival.remote.address;
+}
+
+void grant_keepalive(sip::Splice& splice, const sip::Message& response, Duration interval) {
+  const auto via = sip::Via::parse(*++response.values(sip::HeaderId::via));
+  const auto keep = via ? sip::find_param(via->params, "keep") : std::nullopt;
+  if (keep) splice.replace(keep->text) << "keep=" << static_cast<uint64_t>(interval / std::chrono::seconds{1});
+}
+
+void rewrite_transport(sip::Writer& out, const sip::Message& request, Transport transport) {
+  sip::Splice splice(request);
+  splice.replace(request.via.transport) << transport_name(transport);
+  splice.render(out);
+}
+
 void write_via(sip::Writer& out, Transport transport, const Endpoint& sent_by, const Branch& branch) {
-  constexpr std::string_view protocols[] = {"SIP/2.0/UDP ", "SIP/2.0/TCP ", "SIP/2.0/TLS "};
-  out << protocols[static_cast<size_t>(transport)] << sent_by << ";branch=" << branch;
+  out << "SIP/2.0/" << transport_name(transport) << ' ' << sent_by << ";branch=" << branch;
 }
 
 }  // namespace pcscf::control

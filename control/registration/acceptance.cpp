@@ -1,6 +1,7 @@
-// The 200 to a REGISTER: the SAs are established or extended, and a binding is made, refreshed or ended.
+// The 200 to a REGISTER: the SAs or the association are established or extended, and a binding is made, refreshed or
+// ended.
 #include "control/proxy/charging.hpp"
-#include "control/registration/grant.hpp"
+#include "control/proxy/via.hpp"
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
@@ -9,60 +10,116 @@
 namespace pcscf::control {
 namespace {
 
-// One device may hold several flows, and an emergency registration beside its normal one.
-uint64_t device_key(const HashKey& key, const sip::NameAddr& contact) {
+// One device may hold several flows, and an emergency registration beside its normal one. A SIM is in one device,
+// but a password can be in many, which only their contacts tell apart if they name no instance.
+uint64_t device_key(const HashKey& key, const sip::NameAddr& contact, Scheme scheme) {
   const auto value_of = [&contact](std::string_view name) {
     const auto param = sip::find_param(contact.params, name);
     return param ? param->value : std::string_view{};
   };
-  return fingerprint(key, 'd', value_of("+sip.instance"), value_of("reg-id"),
+  const bool has_sim = scheme == Scheme::ims_aka || scheme == Scheme::giba;
+  const std::string_view instance = value_of("+sip.instance");
+  return fingerprint(key, 'd', instance.empty() && !has_sim ? contact.uri.text : instance, value_of("reg-id"),
                      sip::find_param(contact.uri.params, "sos").has_value());
+}
+
+// RFC 5626 applies only if the registrar says so. Even without it we send to no address but the UE's own.
+Port contact_port(const RegisterAttempt& attempt, const Flow& flow, const sip::Message& response, const Grant& grant) {
+  const sip::Uri contact = sip::NameAddr::parse(grant.contact)->uri;
+  const bool only_by_flow = attempt.behind_nat || flow.transport == Transport::tls ||
+                            response.lists(sip::HeaderId::require, "outbound") ||
+                            contact.address() != flow.remote.address;
+  return only_by_flow ? Port::none : contact.port_or_default();
 }
 
 }  // namespace
 
 void Registration::handle_acceptance(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
   const RegisterAttempt& attempt = client.relay.attempt;
-  SaSet* const set = parts_.ues.sets().find(attempt.arrived_on);
-  // However willing the core is, nobody gets in without having answered a challenge.
-  if (set == nullptr || (set == set->ue->temporary && !attempt.answers_challenge)) {
-    return fail(client, {Counter::register_unauthenticated, status::forbidden});
-  }
-
-  Ue& ue = *set->ue;
   const sip::Message request(client.message.view());
   const Grant grant = best_grant(request, response);
-  const bool granted = grant.length > Duration{0};
-  const auto contact = sip::NameAddr::parse(grant.contact);
-  if (granted && !bind(ue, client, request, response, grant.contact, context_.now + grant.length)) {
-    return fail(client, {Counter::limit_registrations, status::unavailable});
+  Ue* const ue = attempt.scheme == Scheme::ims_aka ? accept_on_sa(client, request, response, grant)
+                                                   : accept_on_flow(client, request, response, grant);
+  if (ue != nullptr) {
+    ue->radio = names_radio_access(request).value_or(ue->radio);
+    if (grant) {
+      context_.count(Counter::register_accepted);
+      ue->protection_expires() = std::max(ue->protection_expires(), context_.now + grant.length + sa_grace);
+      if (attempt.bears_proof || ue->device_key == 0) {
+        parts_.ues.take_over(*ue, device_key(context_.token_key, *sip::NameAddr::parse(grant.contact), attempt.scheme));
+      }
+    } else {
+      unbind(*ue, request, response);
+    }
+    if (ue->bindings == nullptr) {
+      // The UE stays for repeats of this transaction, and for the NOTIFY that reports it.
+      ue->protection_expires() = context_.now + ue->timers(context_.settings).transaction_timeout();
+      UeTable::shorten_protection(*ue, ue->protection_expires());
+    }
   }
-  ue.radio = names_radio_access(request).value_or(ue.radio);
 
-  const bool authenticates = set == ue.temporary;
-  if (authenticates) {
+  // Unless the REGISTER has been refused above.
+  if (parts_.proxy.server_of(client)->awaits_final_response()) {
+    if (attempt.behind_nat) grant_keepalive(splice, response, context_.settings.transport.keepalive);
+    parts_.proxy.pass_response(client, response, splice);
+  }
+  if (ue != nullptr) parts_.ues.settle(*ue);
+}
+
+Ue* Registration::accept_on_sa(ClientTransaction& client, const sip::Message& request, const sip::Message& response,
+                               const Grant& grant) {
+  const RegisterAttempt& attempt = client.relay.attempt;
+  const SaSet* const set = parts_.ues.sets().find(attempt.arrived_on);
+  // However willing the core is, nobody gets in without having answered a challenge.
+  if (set == nullptr || (set == set->ue->temporary && !attempt.bears_proof)) {
+    fail(client, {Counter::register_unauthenticated, status::forbidden});
+    return nullptr;
+  }
+  Ue& ue = *set->ue;
+  if (grant && !bind(ue, client, request, response, grant)) {
+    fail(client, {Counter::limit_registrations, status::unavailable});
+    return nullptr;
+  }
+  if (set == ue.temporary) {
     context_.count(Counter::register_authentications);
     parts_.ues.establish(ue);
   }
-  if (granted) {
-    context_.count(Counter::register_accepted);
-    ue.newest->expires = std::max(ue.newest->expires, context_.now + grant.length + sa_grace);
-    if (authenticates || ue.device_key == 0) parts_.ues.take_over(ue, device_key(context_.token_key, *contact));
-  } else {
-    unbind(ue, request, response);
-  }
-  if (ue.bindings == nullptr) {
-    // The SAs stay for repeats of this transaction, and for the NOTIFY that reports it.
-    ue.newest->expires = context_.now + ue.timers(context_.settings).transaction_timeout();
-    UeTable::shorten_sets(ue, ue.newest->expires);
-  }
+  return &ue;
+}
 
-  parts_.proxy.pass_response(client, response, splice);
-  parts_.ues.settle(ue);
+Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& request, const sip::Message& response,
+                                 const Grant& grant) {
+  const RegisterAttempt& attempt = client.relay.attempt;
+  const std::string_view identity = client.relay.text[Relay::Field::identity];
+  Flow flow = parts_.proxy.server_of(client)->peer.flow;
+  flow.remote.port = attempt.source_port;
+  Ue* ue = parts_.ues.find(client.relay.token.ue_key);
+  const bool known = ue != nullptr && ue->private_identity.view() == identity;
+  if (!attempt.bears_proof && !(attempt.associated && known)) {
+    fail(client, {Counter::register_unauthenticated, status::forbidden});
+    return nullptr;
+  }
+  if (!grant) return known ? ue : nullptr;
+
+  if (ue != nullptr && !known) {
+    context_.count(Counter::register_evicted);
+    parts_.ues.remove(*ue);
+  }
+  ue = parts_.ues.find_or_create(client.relay.token.ue_key, flow.remote.address, identity);
+  if (ue == nullptr || !bind(*ue, client, request, response, grant)) {
+    if (ue != nullptr) parts_.ues.settle(*ue);
+    fail(client, {ue == nullptr ? Counter::limit_ues : Counter::limit_registrations, status::unavailable});
+    return nullptr;
+  }
+  if (!known) context_.count(Counter::register_authentications);
+  Association& association = parts_.ues.associate(*ue, flow);
+  association.contact_port = contact_port(attempt, flow, response, grant);
+  association.agreed = attempt.agreed;
+  return ue;
 }
 
 bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Message& request,
-                        const sip::Message& response, std::string_view contact, Time expires) {
+                        const sip::Message& response, const Grant& grant) {
   sip::Writer joined;
   const std::string_view service_route = join_values(joined, response, sip::HeaderId::service_route);
   std::string_view identities = join_values(joined, response, sip::HeaderId::p_associated_uri);
@@ -72,7 +129,7 @@ bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Mess
 
   StoredFields<Binding::Field> text;
   const decltype(text)::Values values{request.to.uri.text,
-                                      contact,
+                                      grant.contact,
                                       service_route,
                                       identities,
                                       response.value(sip::HeaderId::p_charging_function_addresses),
@@ -81,7 +138,7 @@ bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Mess
   Binding* const binding = stored ? parts_.ues.bind(ue, client.relay.token.binding_key) : nullptr;
   if (binding == nullptr) return false;
 
-  binding->expires = expires;
+  binding->expires = context_.now + grant.length;
   binding->next_hop =
       next_hop_for(context_.settings, service_route, context_.settings.next_hops[client.relay.attempt.hop]);
   binding->text = std::move(text);

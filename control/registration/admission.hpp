@@ -1,25 +1,55 @@
-// Whether a REGISTER may go to the core (TS 24.229 5.2.2.2, TS 33.203 7.1, RFC 3329 2.3).
+// Whether a REGISTER may go to the core, and under which security scheme.
 #pragma once
 
 #include <variant>
 
 #include "control/procedure_parts.hpp"
-#include "control/security/authorization.hpp"
+#include "control/registration/tls_challenges.hpp"
 
 namespace pcscf::control {
 
-struct Admission {
-  Credentials credentials;
-  Offer offer;
-  uint64_t ue_key;
+struct Application {
+  const ProcedureParts& parts;
+  const TlsChallenges& tls_challenges;
+  const Request& request;
+  /// Holds the text that a verdict refers to.
+  sip::Writer& scratch;
 };
 
-/// `arrived_on` is null for a REGISTER in clear. A refusal's text is written to `scratch`.
-std::variant<Admission, Refusal> admit_register(const ProcedureParts& parts, const Request& request,
-                                                const SaSet* arrived_on, sip::Writer& scratch);
+struct Admission {
+  RegisterAttempt attempt;
+  uint64_t ue_key = 0;
+  std::string_view private_identity;
+  /// What we tell the core in Authorization (TS 24.229 7.2A.2); empty for nothing.
+  std::string_view integrity_protected;
+  /// Further whole lines for the core.
+  std::string_view headers;
+  /// The UE has given up its temporary SAs (TS 33.203 7.3.1).
+  bool rejects_challenge = false;
+};
 
-/// For any request on an established set: a Security-Verify must be that of one of the UE's established sets.
-std::optional<Refusal> check_security_verify(const Context& context, const sip::Message& request, const SaSet& set,
-                                             sip::Writer& scratch);
+/// A Counter alone means: drop it silently.
+using Verdict = std::variant<Admission, Refusal, Counter>;
+
+/// Chooses the scheme. `arrived_on` is null for a REGISTER outside any SA.
+Verdict admit_register(const Application& application, const SaSet* arrived_on);
+
+Verdict admit_with_aka(const Application& application, const SaSet* arrived_on);
+Verdict admit_with_tls(const Application& application);
+/// For digest, GIBA and NASS. `line` is set for NASS.
+Verdict admit_by_address(const Application& application, Scheme scheme, const Line* line);
+
+/// 421 or 494 with our mechanisms (RFC 3329 2.3).
+Refusal refuse_agreement(const Application& application, Counter counter, sip::Status status,
+                         EspMode mode = EspMode::transport);
+/// The same, naming what the UE offered.
+Refusal refuse_algorithms(const Application& application, EspMode mode);
+
+/// A tunnel if the UE is behind a NAT.
+EspMode esp_mode_for(const Request& clear_register);
+
+/// For any request of an authenticated UE: a Security-Verify must be what we sent it. `set` is null without IPsec.
+std::optional<Refusal> check_security_verify(const Context& context, const sip::Message& request, const Ue& ue,
+                                             const SaSet* set, sip::Writer& scratch);
 
 }  // namespace pcscf::control

@@ -1,10 +1,24 @@
-// The 401 to a REGISTER: the keys stay here and become a temporary set of SAs.
+// The 401 to a REGISTER. Under IMS AKA the keys stay here and become a temporary set of SAs.
 #include "control/registration/registration.hpp"
 #include "control/security/authorization.hpp"
 
 namespace pcscf::control {
 
 void Registration::handle_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
+  const RegisterAttempt& attempt = client.relay.attempt;
+  if (attempt.scheme == Scheme::ims_aka) return handle_aka_challenge(client, response, splice);
+  if (attempt.agreed) {
+    const IpAddress& address = parts_.proxy.server_of(client)->peer.flow.remote.address;
+    if (!tls_challenges_.remember(address, client.relay.text[Relay::Field::identity], attempt.offer.fingerprint)) {
+      return fail(client, {Counter::limit_ues, status::unavailable});
+    }
+    splice.append_headers() << tls_security_server;
+  }
+  context_.count(Counter::register_challenges);
+  parts_.proxy.pass_response(client, response, splice);
+}
+
+void Registration::handle_aka_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
   const RegisterAttempt& attempt = client.relay.attempt;
   const auto keys = read_session_keys(response);
   if (!keys) return fail(client, {Counter::register_bad_challenge, status::internal_error});
@@ -22,12 +36,12 @@ void Registration::handle_challenge(ClientTransaction& client, const sip::Messag
   set->expires = context_.now + context_.settings.timers.await_auth;
   const SaSet* const arrived_on = sets.find(attempt.arrived_on);
   if (arrived_on == nullptr) {
-    set->origin = {{}, flow.remote.port, flow.local.port};
+    if (flow.transport == Transport::udp) set->origin = {{}, flow.remote.port, flow.local.port};
   } else {
     set->origin = arrived_on == ue->temporary ? arrived_on->origin : SaSet::Origin{attempt.arrived_on};
   }
 
-  write_security_server(splice.append_headers(), context_.settings.ipsec, set->algorithms, set->local_ports);
+  write_security_server(splice.append_headers(), context_.settings.ipsec, set->protection, set->local_ports);
   context_.count(Counter::register_challenges);
   parts_.proxy.pass_response(client, response, splice);
 

@@ -13,6 +13,8 @@ struct Grant {
   /// The value in the REGISTER.
   std::string_view contact;
   Duration length{0};
+
+  explicit operator bool() const { return length > Duration{0}; }
 };
 
 /// The REGISTER's contact that was granted the longest time.

@@ -1,7 +1,10 @@
-// Registration with IMS AKA (TS 24.229 5.2.2.1, 5.2.2.2 and 5.2.5.1).
+// Registration (TS 24.229 5.2.2 and 5.2.5.1).
 #pragma once
 
 #include "control/procedure_parts.hpp"
+#include "control/registration/admission.hpp"
+#include "control/registration/grant.hpp"
+#include "control/registration/tls_challenges.hpp"
 
 namespace pcscf::control {
 
@@ -10,22 +13,30 @@ std::optional<bool> names_radio_access(const sip::MessageIndex& message);
 
 class Registration {
  public:
-  explicit Registration(const ProcedureParts& parts) : parts_(parts), context_(parts.context) {}
+  explicit Registration(const ProcedureParts& parts)
+      : parts_(parts), context_(parts.context), tls_challenges_(parts.context) {}
 
-  /// `arrived_on` is null for a REGISTER in clear.
+  /// `arrived_on` is null for a REGISTER outside any SA.
   void handle_request(const Request& request, SaSet* arrived_on);
   void handle_response(ClientTransaction& client, const sip::Message& response);
   void handle_silence(ClientTransaction& client);
+  void on_time() { tls_challenges_.on_time(); }
 
  private:
   // request.cpp
-  void add_headers(sip::Splice& splice, const sip::Message& request, const FlowToken& token);
+  void add_headers(sip::Splice& splice, const sip::Message& request, const Admission& admission,
+                   const FlowToken& token);
   // challenge.cpp
   void handle_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  void handle_aka_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
   // acceptance.cpp
   void handle_acceptance(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
+  Ue* accept_on_sa(ClientTransaction& client, const sip::Message& request, const sip::Message& response,
+                   const Grant& grant);
+  Ue* accept_on_flow(ClientTransaction& client, const sip::Message& request, const sip::Message& response,
+                     const Grant& grant);
   bool bind(Ue& ue, const ClientTransaction& client, const sip::Message& request, const sip::Message& response,
-            std::string_view contact, Time expires);
+            const Grant& grant);
   void unbind(Ue& ue, const sip::Message& request, const sip::Message& response);
   // response.cpp
   bool try_next_hop(ClientTransaction& client);
@@ -35,6 +46,7 @@ class Registration {
 
   const ProcedureParts& parts_;
   Context& context_;
+  TlsChallenges tls_challenges_;
   /// The next hop tried first: the one after the last that was silent.
   uint8_t first_hop_ = 0;
 };

@@ -2,9 +2,10 @@
 #include <algorithm>
 
 #include "control/proxy/charging.hpp"
-#include "control/registration/admission.hpp"
+
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
+#include "control/security/authorization.hpp"
 #include "control/security/screening.hpp"
 
 namespace pcscf::control {
@@ -20,9 +21,10 @@ std::optional<bool> names_radio_access(const sip::MessageIndex& message) {
 void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   const sip::Message& message = request.message;
   sip::Writer scratch;
-  const auto verdict = admit_register(parts_, request, arrived_on, scratch);
+  const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch}, arrived_on);
   if (const auto* refusal = std::get_if<Refusal>(&verdict)) return parts_.proxy.refuse(request, *refusal);
-  const auto& [credentials, offer, ue_key] = std::get<Admission>(verdict);
+  if (const auto* reason = std::get_if<Counter>(&verdict)) return context_.count(*reason);
+  const auto& admission = std::get<Admission>(verdict);
 
   // We choose the home network's entry point, so no Route of the UE's goes on.
   const RouteVerdict route = judge_route(context_.settings, message, {}, false);
@@ -34,36 +36,31 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   if (!screen_from_ue(context_, splice, message)) return parts_.proxy.answer(request, status::bad_request);
 
   Relay relay;
-  relay.token = FlowToken::sign(context_.token_key, ue_key, make_binding_key(context_.token_key, message.to.uri.text));
-  if (!relay.text.set(context_.text_budget, Relay::Field::identity, credentials.private_identity)) {
+  relay.token =
+      FlowToken::sign(context_.token_key, admission.ue_key, make_binding_key(context_.token_key, message.to.uri.text));
+  if (!relay.text.set(context_.text_budget, Relay::Field::identity, admission.private_identity)) {
     return parts_.proxy.refuse(request, {Counter::limit_text, status::unavailable});
   }
-  RegisterAttempt& attempt = relay.attempt;
-  attempt.offer = offer;
-  attempt.hop = first_hop_;
-  const bool on_temporary = arrived_on != nullptr && arrived_on == arrived_on->ue->temporary;
-  const bool on_newest = arrived_on != nullptr && arrived_on == arrived_on->ue->newest;
-  if (arrived_on != nullptr) attempt.arrived_on = parts_.ues.sets().handle_of(*arrived_on);
-  attempt.answers_challenge = on_temporary && credentials.has_response && !credentials.has_auts;
-
-  add_integrity_protected(splice, message, attempt.answers_challenge || on_newest ? "yes" : "no");
-  add_headers(splice, message, relay.token);
-  parts_.proxy.forward(request, splice, parts_.proxy.target_in_core(context_.settings.next_hops[attempt.hop]),
+  relay.attempt = admission.attempt;
+  relay.attempt.hop = first_hop_;
+  add_headers(splice, message, admission, relay.token);
+  parts_.proxy.forward(request, splice, parts_.proxy.target_in_core(context_.settings.next_hops[first_hop_]),
                        std::move(relay));
 
-  // TS 33.203 7.3.1.
-  if (Ue* const ue = credentials.rejects_challenge() && !on_temporary ? parts_.ues.find(ue_key) : nullptr) {
+  if (Ue* const ue = admission.rejects_challenge ? parts_.ues.find(admission.ue_key) : nullptr) {
     parts_.ues.sets().remove(ue->temporary);
     parts_.ues.settle(*ue);
   }
 }
 
-void Registration::add_headers(sip::Splice& splice, const sip::Message& request, const FlowToken& token) {
+void Registration::add_headers(sip::Splice& splice, const sip::Message& request, const Admission& admission,
+                               const FlowToken& token) {
+  if (!admission.integrity_protected.empty()) add_integrity_protected(splice, request, admission.integrity_protected);
   // The Path must be the same whichever hop a refresh takes.
   const Endpoint local = parts_.proxy.target_in_core(context_.settings.next_hops.front()).sent_by;
   sip::Writer& out = splice.append_headers() << "Path: <sip:" << token << '@' << local << ";lr;ob;term>\r\n";
   if (!request.lists(sip::HeaderId::require, "path")) out << "Require: path\r\n";
-  out << "P-Visited-Network-ID: " << context_.visited_network << "\r\n";
+  out << "P-Visited-Network-ID: " << context_.visited_network << "\r\n" << admission.headers;
   sip::Writer icid;
   write_request_vector(context_, out, make_icid(context_, icid));
 }

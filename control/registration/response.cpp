@@ -28,6 +28,12 @@ void Registration::handle_response(ClientTransaction& client, const sip::Message
   aim_failure(client, code);
   parts_.proxy.pass_response(client, response, splice);
   abort_authentication(client);
+
+  // TS 24.229 5.2.2.3: the S-CSCF may have lost the UE, whose next REGISTER must look like a first one.
+  const RegisterAttempt& attempt = client.relay.attempt;
+  const bool starts_over = attempt.associated && attempt.scheme != Scheme::tls && attempt.scheme != Scheme::giba &&
+                           (code == status::internal_error.code || code == status::server_timeout.code);
+  if (Ue* const ue = starts_over ? parts_.ues.find(client.relay.token.ue_key) : nullptr) parts_.ues.remove(*ue);
 }
 
 void Registration::handle_silence(ClientTransaction& client) {
@@ -63,7 +69,7 @@ void Registration::aim_failure(ClientTransaction& client, uint16_t code) {
 
   if (const SaSet* const old = sets.find(set->origin.set)) {
     peer.flow = sets.flow_towards_ue(*old);
-  } else if (!set->origin.set && code != status::forbidden.code) {
+  } else if (set->origin.ue_port != Port::none && code != status::forbidden.code) {
     peer.flow = {Side::access,
                  Transport::udp,
                  {set->local_address, set->origin.local_port},

@@ -13,6 +13,8 @@ namespace pcscf::control {
 
 /// Names one private identity at one address. The top byte is the address's bucket.
 uint64_t make_ue_key(const HashKey& key, const IpAddress& address, std::string_view private_identity);
+/// The same for a UE without IPsec, which is named by where it sends from.
+uint64_t make_ue_key(const HashKey& key, const Flow& arrival);
 constexpr uint8_t bucket_of_ue_key(uint64_t ue_key) { return static_cast<uint8_t>(ue_key >> 56); }
 
 /// Names one address of record among a UE's registrations. Never 0.

@@ -76,7 +76,14 @@ void write_core_record_route(sip::Writer& out, const FlowToken& token, const End
   out << "<sip:" << token << '@' << local << (outbound ? ";lr;ob>" : ";lr>");
 }
 
-void write_access_record_route(sip::Writer& out, const Endpoint& local) { out << "<sip:" << local << ";lr>"; }
+// An association holds for one transport, and SAs for both.
+void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue) {
+  out << "<sip:" << access_endpoint_for(settings, towards_ue);
+  if (!towards_ue.sa_set && towards_ue.transport != Transport::udp) {
+    out << (towards_ue.transport == Transport::tls ? ";transport=tls" : ";transport=tcp");
+  }
+  out << ";lr>";
+}
 
 bool opens_dialog(sip::Method method) {
   return method == sip::Method::invite || method == sip::Method::subscribe || method == sip::Method::refer;

@@ -33,7 +33,7 @@ void set_route(sip::Splice& splice, const sip::MessageIndex& request, std::strin
 
 /// Our entry as the core sees it, and as a UE sees it.
 void write_core_record_route(sip::Writer& out, const FlowToken& token, const Endpoint& local, bool outbound);
-void write_access_record_route(sip::Writer& out, const Endpoint& local);
+void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue);
 
 /// Whether a request makes a dialog, and whether it may change a dialog's remote target.
 bool opens_dialog(sip::Method method);

@@ -38,10 +38,21 @@ bool is_trusted_source(const Settings& settings, const IpAddress& source) {
          (any_contains(settings.core_addresses, source) && !any_contains(settings.access_addresses, source));
 }
 
+std::optional<Transport> named_transport(const sip::Uri& uri) {
+  const auto param = sip::find_param(uri.params, "transport");
+  if (param && sip::same_word(param->value, "udp")) return Transport::udp;
+  if (param && sip::same_word(param->value, "tcp")) return Transport::tcp;
+  return std::nullopt;
+}
 NextHop next_hop_for(const Settings& settings, const sip::Uri& uri, const NextHop& fallback) {
   const auto address = uri.is_sip() ? uri.address() : std::nullopt;
   if (!address || !core_endpoint_for(settings, *address)) return fallback;
-  return {{*address, uri.port_or_default()}, std::nullopt};
+  NextHop hop{{*address, uri.port_or_default()}, named_transport(uri)};
+  // What the operator said of a next hop holds whichever URI leads there.
+  for (const NextHop& configured : settings.next_hops) {
+    if (configured.endpoint == hop.endpoint && configured.transport) return configured;
+  }
+  return hop;
 }
 
 NextHop next_hop_for(const Settings& settings, std::string_view routes, const NextHop& fallback) {

@@ -22,6 +22,8 @@ inline Endpoint access_endpoint_for(const Settings& settings, const Flow& flow) 
 /// Whether the configuration lets `source` speak for the core.
 bool is_trusted_source(const Settings& settings, const IpAddress& source);
 
+/// UDP or TCP, if the URI's transport parameter names one.
+std::optional<Transport> named_transport(const sip::Uri& uri);
 /// Where a request for `uri` goes. A host name, or an address in a family we lack, goes to `fallback`.
 NextHop next_hop_for(const Settings& settings, const sip::Uri& uri, const NextHop& fallback);
 /// The same for the first entry of a list of Route values, which may be empty.

@@ -30,6 +30,7 @@ bool read_key(std::string_view value, Secret<16>& key) {
 
 std::optional<Credentials> Credentials::read(const sip::MessageIndex& request) {
   Credentials credentials;
+  unsigned realms = 0;
   for (const sip::Header header : request.headers(HeaderId::authorization)) {
     const auto value = sip::AuthValue::parse(header.value);
     // With an escape, a reader that does not know escapes would see other parameters than we do.
@@ -45,6 +46,11 @@ std::optional<Credentials> Credentials::read(const sip::MessageIndex& request) {
         ++usernames;
       } else if (sip::mentions(item, "username")) {
         return std::nullopt;
+      }
+      if (sip::same_word(param.name, "algorithm")) credentials.algorithm = content;
+      if (sip::same_word(param.name, "realm")) {
+        if (realms++ > 0 && credentials.realm != content) return std::nullopt;
+        credentials.realm = content;
       }
       credentials.has_nonce |= sip::same_word(param.name, "nonce") && !content.empty();
       credentials.has_response |= sip::same_word(param.name, "response") && !content.empty();

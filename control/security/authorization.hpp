@@ -14,6 +14,8 @@ struct Credentials {
   static constexpr size_t max_identity_size = 253;  // RFC 7542 2.3
 
   std::string_view private_identity;
+  std::string_view realm;
+  std::string_view algorithm;
   bool has_nonce = false;
   bool has_response = false;
   /// The UE asks to resynchronise its sequence number, so the response proves nothing.

@@ -28,11 +28,12 @@ bool read_q(std::string_view text, uint16_t& thousandths) {
   return value <= 1000;
 }
 
-enum Known : uint8_t { alg, ealg, prot, mod, spi_c, spi_s, port_c, port_s, q, unknown };
+enum Known : uint8_t { alg, ealg, prot, mod, spi_c, spi_s, port_c, port_s, q, spi, port1, port2, unknown };
 
 Known known_param(std::string_view name) {
-  static constexpr std::string_view names[] = {"alg", "ealg", "prot", "mod", "spi-c", "spi-s", "port-c", "port-s", "q"};
-#pragma GCC unroll 9
+  static constexpr std::string_view names[] = {"alg",    "ealg",   "prot", "mod", "spi-c", "spi-s",
+                                               "port-c", "port-s", "q",    "spi", "port1", "port2"};
+#pragma GCC unroll 12
   for (size_t i = 0; i < std::size(names); ++i) {
     if (same_word(name, names[i])) return static_cast<Known>(i);
   }
@@ -50,6 +51,9 @@ bool read_known(Mechanism& mechanism, Known param, std::string_view value) {
     case port_c: return read_number(value, mechanism.ports.client);
     case port_s: return read_number(value, mechanism.ports.server);
     case q: return read_q(value, mechanism.q_thousandths);
+    case spi: return read_number(value, mechanism.ports.client_spi) && read_number(value, mechanism.ports.server_spi);
+    case port1: return read_number(value, mechanism.ports.server);
+    case port2: return read_number(value, mechanism.ports.client);
     case unknown: break;
   }
   return false;
@@ -72,11 +76,18 @@ Mechanism Mechanism::parse(std::string_view value, const HashKey& key) {
     }
     seen |= 1U << known;
   }
+  mechanism.one_pair = (seen & (1U << spi | 1U << port1 | 1U << port2)) != 0;
+  if (mechanism.one_pair) {
+    mechanism.malformed |= (seen & (1U << spi_c | 1U << spi_s | 1U << port_c | 1U << port_s)) != 0;
+    if ((seen & 1U << port2) == 0) mechanism.ports.client = mechanism.ports.server;
+  }
   return mechanism;
 }
 
-bool Mechanism::is_esp() const {
-  return !malformed && same_word(name, "ipsec-3gpp") && same_word(prot, "esp") && same_word(mod, "trans");
+std::string_view mode_name(EspMode mode) { return mode == EspMode::transport ? "trans" : "UDP-enc-tun"; }
+
+bool Mechanism::is_esp(EspMode mode) const {
+  return !malformed && same_word(name, "ipsec-3gpp") && same_word(prot, "esp") && same_word(mod, mode_name(mode));
 }
 
 bool Mechanism::has_ports_and_spis() const {
@@ -90,8 +101,9 @@ bool Mechanism::uses(AlgorithmPair pair) const {
 
 void Mechanism::add_to(Fingerprint& fingerprint) const {
   // The usual names are hashed as one flag, which keeps a list of six entries short.
-  if (!is_esp()) fingerprint.add(name).add(prot).add(mod);
-  fingerprint.add(is_esp()).add(alg).add(ealg).add(ports).add(q_thousandths).add(others);
+  const bool usual = is_esp(EspMode::transport);
+  if (!usual) fingerprint.add(name).add(prot).add(mod);
+  fingerprint.add(usual).add(one_pair).add(alg).add(ealg).add(ports).add(q_thousandths).add(others);
 }
 
 }  // namespace pcscf::control

@@ -8,6 +8,7 @@
 
 namespace pcscf::control {
 
+std::string_view mode_name(EspMode mode);
 /// Absent parameters have the defaults of TS 33.203 annex H.
 struct Mechanism {
   std::string_view name;
@@ -20,11 +21,13 @@ struct Mechanism {
   /// A hash, independent of their order, of the parameters that are unknown, repeated or unreadable. 0 for none.
   uint64_t others = 0;
   bool malformed = false;
+  /// It has RFC 3329 appendix A's spi, port1 and port2 in place of the four of annex H.
+  bool one_pair = false;
 
   static Mechanism parse(std::string_view value, const HashKey& key);
 
-  /// ipsec-3gpp with ESP in transport mode.
-  bool is_esp() const;
+  /// ipsec-3gpp with ESP in `mode`.
+  bool is_esp(EspMode mode) const;
   bool has_ports_and_spis() const;
   bool uses(AlgorithmPair pair) const;
   void add_to(Fingerprint& fingerprint) const;

@@ -9,11 +9,11 @@ namespace {
 
 // The UE must see our access side where the core saw our core side. If the far end lost our entry, it is put back.
 void rewrite_own_record_route(sip::Splice& splice, const sip::Message& response, std::string_view own_entry,
-                              bool makes_dialog, const Endpoint& local) {
-  if (!own_entry.empty()) return write_access_record_route(splice.replace(own_entry), local);
+                              bool makes_dialog, const Settings& settings, const Flow& flow) {
+  if (!own_entry.empty()) return write_access_record_route(splice.replace(own_entry), settings, flow);
   if (!makes_dialog || response.status() >= 300 || response.to.tag.empty()) return;
   sip::Writer& out = splice.append_headers() << "Record-Route: ";
-  write_access_record_route(out, local);
+  write_access_record_route(out, settings, flow);
   out << "\r\n";
 }
 
@@ -31,8 +31,7 @@ void handle_originating_response(const ProcedureParts& parts, ClientTransaction&
 
   const std::string_view own_entry = relay.record_routed ? find_own_record_route(response, relay.token.ue_key) : "";
   if (const ServerTransaction* const server = parts.proxy.server_of(client); server != nullptr && relay.record_routed) {
-    rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog,
-                             access_endpoint_for(parts.context.settings, server->peer.flow));
+    rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog, parts.context.settings, server->peer.flow);
   }
 
   if (session != nullptr) {

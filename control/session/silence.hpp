@@ -5,6 +5,6 @@
 
 namespace pcscf::control {
 
-void handle_silence(const ProcedureParts& parts, ClientTransaction& client);
+void handle_silence(const ProcedureParts& parts, ClientTransaction& client, Silence silence);
 
 }  // namespace pcscf::control

@@ -19,7 +19,7 @@ class Termination {
         request_(request),
         message_(request.message),
         ue_(ue),
-        target_(parts.proxy.target_at(ue)),
+        target_(parts.proxy.target_at(ue, message_.target)),
         splice_(message_) {
     relay_.procedure = Procedure::terminating;
     relay_.ue = parts.ues.handle_of(ue);
@@ -52,7 +52,7 @@ class Termination {
     Session* session = nullptr;
     if (opens_dialog(message_.method())) {
       sip::Writer routes;
-      const NextHop source{request_.reply_to.flow.remote, std::nullopt};
+      const NextHop source{{request_.flow.remote.address, message_.via.sent_by.port_or_default()}, std::nullopt};
       session = parts_.sessions.open(
           ue_, message_,
           {Role::terminating, source, icid, identity, join_values(routes, message_, HeaderId::record_route)});
@@ -106,7 +106,7 @@ class Termination {
   void record_route() {
     const HeaderId below = message_.has(HeaderId::record_route) ? HeaderId::record_route : HeaderId::from;
     sip::Writer& out = splice_.insert_above(below) << "Record-Route: ";
-    write_access_record_route(out, target_.sent_by);
+    write_access_record_route(out, context_.settings, target_.peer.flow);
     out << "\r\n";
     relay_.record_routed = true;
     const auto route = sip::NameAddr::parse(message_.first_value(HeaderId::route));

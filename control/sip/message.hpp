@@ -36,6 +36,8 @@ class MessageIndex {
   explicit MessageIndex(std::string_view text);
 
   const Fault& fault() const { return fault_; }
+  /// Every line up to the empty one was read as a header, whatever else may be wrong.
+  bool headers_are_sound() const { return headers_end_ != 0 && !has_bad_line_; }
   /// Without leading empty lines, and without whatever follows the body.
   std::string_view text() const { return text_; }
   std::string_view body() const { return body_; }
@@ -99,6 +101,7 @@ class MessageIndex {
   size_t headers_end_ = 0;
   uint16_t status_ = 0;
   bool is_request_ = false;
+  bool has_bad_line_ = false;
   EntryById first_{};
   std::array<Entry, max_headers + 1> entries_;
 };

@@ -20,6 +20,7 @@ MessageIndex::MessageIndex(std::string_view text) {
 size_t MessageIndex::find_line_end(size_t from) {
   for (size_t at = from; (at = find_any(text_, at, '\r', '\n', '\n')) + 1 < text_.size(); ++at) {
     if (text_[at] == '\r' && text_[at + 1] == '\n') return at;
+    has_bad_line_ = true;
     note_fault(400, "Line Not Ended By CRLF");
   }
   note_fault(400, "Missing Empty Line");
@@ -68,6 +69,7 @@ bool MessageIndex::index_headers(size_t from) {
     size_t colon = name_size;
     while (colon < line.size() && (line[colon] == ' ' || line[colon] == '\t')) ++colon;
     if (name_size == 0 || colon == line.size() || line[colon] != ':') {
+      has_bad_line_ = true;
       note_fault(400, "Bad Header Line");
       continue;
     }
@@ -97,6 +99,7 @@ void MessageIndex::find_body() {
   body_ = text_.substr(headers_end_ + 2);
   if (!has(HeaderId::content_length)) return;
   const auto size = parse_number(value(HeaderId::content_length));
+  if (size && *size + headers_end_ + 2 > max_message_size) return note_fault(513, "Message Too Large");
   if (!size || *size > body_.size() || repeats(HeaderId::content_length)) return note_fault(400, "Bad Content-Length");
   body_ = body_.substr(0, *size);
   text_ = text_.substr(0, headers_end_ + 2 + *size);

@@ -33,13 +33,18 @@ void ClientTransactions::start(ClientTransaction& client) {
   wait(client, timers.transaction_timeout(), client.peer.is_reliable() ? Duration{0} : timers.t1);
 }
 
-ClientTransaction* ClientTransactions::match(const sip::Message& response) const {
-  const auto branch = Branch::parse(response.via.branch);
+ClientTransaction* ClientTransactions::match(const sip::Message& message) const {
+  const auto branch = Branch::parse(message.via.branch);
   ClientTransaction* client = branch ? pool_.find_at(branch->slot) : nullptr;
   if (client == nullptr || client->nonce != branch->nonce) return nullptr;
-  if (response.method() == sip::Method::cancel) client = pool_.find(client->cancel);
-  const bool same = client != nullptr && client->method == response.method() && client->cseq == response.cseq.number;
+  if (message.method() == sip::Method::cancel) client = pool_.find(client->cancel);
+  const bool same = client != nullptr && client->method == message.method() && client->cseq == message.cseq.number;
   return same ? client : nullptr;
+}
+
+void ClientTransactions::give_up(ClientTransaction& client, Silence silence) {
+  if (client.server) user_.on_silence(client, silence);
+  destroy(client);
 }
 
 void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {
@@ -151,11 +156,9 @@ void ClientTransactions::on_timer(ClientTransaction& client) {
     context_.count(Counter::sip_ringing_timeout);
     return send_cancel(client, {});
   }
-  if (client.awaits_final_response()) {
-    context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
-    if (client.server) user_.on_timeout(client);
-  }
-  destroy(client);
+  if (!client.awaits_final_response()) return destroy(client);
+  context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
+  give_up(client, Silence::timeout);
 }
 
 }  // namespace pcscf::control

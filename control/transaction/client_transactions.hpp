@@ -8,6 +8,8 @@
 
 namespace pcscf::control {
 
+/// Why a request got no final response.
+enum class Silence : uint8_t { timeout, unreachable };
 /// Hears about requests forwarded for a server transaction. The request is in `client.message` during each call,
 /// except that it is kept past an INVITE's first 2xx only if it went to a UE.
 class TransactionUser {
@@ -16,7 +18,7 @@ class TransactionUser {
 
   /// Any response but a 100 or a repeated failure.
   virtual void on_response(ClientTransaction& client, const sip::Message& response) = 0;
-  virtual void on_timeout(ClientTransaction& client) = 0;
+  virtual void on_silence(ClientTransaction& client, Silence silence) = 0;
 };
 
 class ClientTransactions {
@@ -34,9 +36,11 @@ class ClientTransactions {
   Handle<ClientTransaction> handle_of(const ClientTransaction& client) const { return pool_.handle_of(client); }
   uint32_t size() const { return pool_.size(); }
 
-  /// The transaction that `response` names. The caller checks that it came from the right peer.
-  ClientTransaction* match(const sip::Message& response) const;
+  /// The transaction that a response, or our own request, names. The caller checks that it came from the right peer.
+  ClientTransaction* match(const sip::Message& message) const;
   void on_response(ClientTransaction& client, const sip::Message& response);
+  /// Ends the transaction without a final response.
+  void give_up(ClientTransaction& client, Silence silence);
 
   /// Sends CANCEL as soon as that is allowed. `headers` are further whole lines for it.
   void cancel(ClientTransaction& invite, std::string_view headers);

@@ -11,9 +11,11 @@ struct Ue;
 
 struct Peer {
   Flow flow;
-  /// When set, each datagram goes on the SA set that this UE is using at that moment.
+  /// The UE at that end. A message not bound to one connection goes on the SA set that it is using at that moment.
   Handle<Ue> follows;
   const TimerProfile* timers = nullptr;
+  /// For a request: both UDP and TCP lead there.
+  bool either_transport = false;
 
   bool is_reliable() const { return flow.transport != Transport::udp; }
 };

@@ -31,7 +31,16 @@ void UeTable::note_use(SaSet& set) {
   wheel_.set(ue.timer, context_.now, ues_.index_of(ue));
 }
 
-void UeTable::shorten_sets(Ue& ue, Time deadline) {
+void UeTable::on_sa_wear(SaSet& set, SaWear wear) {
+  context_.count(wear == SaWear::high ? Counter::sa_worn : Counter::sa_exhausted);
+  set.worn = true;
+  if (wear == SaWear::high) return;
+  set.expires = context_.now;
+  settle(*set.ue);
+}
+
+void UeTable::shorten_protection(Ue& ue, Time deadline) {
+  if (ue.association != nullptr) ue.association->expires = std::min(ue.association->expires, deadline);
   for (SaSet* set : {ue.newest, ue.previous}) {
     if (set != nullptr) set->expires = std::min(set->expires, deadline);
   }
@@ -39,8 +48,9 @@ void UeTable::shorten_sets(Ue& ue, Time deadline) {
 
 void UeTable::settle(Ue& ue) {
   const Time next_binding = expire_bindings(ue);
-  const Time next_set = expire_sets(ue);
-  if (ue.newest == nullptr) {
+  if (ue.association != nullptr && ue.association->expires <= context_.now) dissociate(ue);
+  const Time next_set = ue.association != nullptr ? ue.association->expires : expire_sets(ue);
+  if (!ue.is_authenticated()) {
     if (ue.temporary == nullptr) return remove(ue);
     // Only a challenge is left, and it must inherit nothing.
     sessions_.discard_all(ue);
@@ -59,7 +69,7 @@ Time UeTable::expire_bindings(Ue& ue) {
     }
     context_.count(Counter::register_expired);
     unbind(ue, *binding);
-    if (ue.bindings == nullptr) shorten_sets(ue, context_.now + sa_grace);
+    if (ue.bindings == nullptr) shorten_protection(ue, context_.now + sa_grace);
   }
   return next;
 }

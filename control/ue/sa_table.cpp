@@ -28,13 +28,15 @@ SaSet* SaTable::create(Ue& ue, const IpAddress& local_address, const Offer& offe
   set->ue = &ue;
   set->local_address = local_address;
   set->ue_ports = offer.ports;
-  set->local_ports = {choose_client_port(ue, offer.ports), context_.settings.ipsec.server_port};
-  set->algorithms = offer.algorithms;
+  const Protection& protection = set->protection = offer.protection;
+  const Port server_port = context_.settings.ipsec.server_port;
+  set->local_ports = {protection.one_pair ? server_port : choose_client_port(ue, offer.ports), server_port};
   set->offer_fingerprint = offer.fingerprint;
   choose_spis(*set);
 
-  if (!context_.output.install(
-          {id_of(*set), ue.address, local_address, set->ue_ports, set->local_ports, set->algorithms, keys})) {
+  const SaSetId follows = ue.newest != nullptr ? id_of(*ue.newest) : SaSetId{};
+  if (!context_.output.install({id_of(*set), ue.address, local_address, set->ue_ports, set->local_ports,
+                                protection.algorithms, keys, protection.mode, protection.one_pair, follows})) {
     sets_.destroy(*set);
     return nullptr;
   }
@@ -52,13 +54,16 @@ void SaTable::remove(SaSet*& set) {
   sets_.destroy(*std::exchange(set, nullptr));
 }
 
-bool SaTable::is_port_taken(const IpAddress& address, const ProtectedPorts& ports, uint64_t ue_key) const {
+bool SaTable::is_port_taken(const IpAddress& address, const Offer& offer, uint64_t ue_key) const {
   const auto stands_in_the_way = [&](uint32_t slot) {
     const SaSet& set = sets_.at(slot);
     // The UE's own temporary set goes with the next challenge.
     return set.ue->key != ue_key || (&set != set.ue->temporary && !context_.settings.ipsec.own_port_reuse);
   };
-  return by_client_port_.find(context_.hash(address, ports.client), stands_in_the_way).has_value();
+  const auto is_anothers = [&](uint32_t slot) { return sets_.at(slot).ue->key != ue_key; };
+  return by_client_port_.find(context_.hash(address, offer.ports.client), stands_in_the_way) ||
+         (offer.protection.mode == EspMode::udp_tunnel &&
+          by_server_port_.find(context_.hash(address, offer.ports.server), is_anothers));
 }
 
 Flow SaTable::flow_towards_ue(const SaSet& set) const {
@@ -101,7 +106,7 @@ void SaTable::choose_spis(SaSet& set) {
     spi = Spi{static_cast<uint32_t>(context_.random.next() << spi_random_shift) | bucket_of_ue_key(set.ue->key)};
   } while (!is_free(spi));
   set.local_ports.client_spi = spi;
-  set.local_ports.server_spi = Spi{number(spi) | spi_server_bit};
+  set.local_ports.server_spi = set.protection.one_pair ? spi : Spi{number(spi) | spi_server_bit};
 }
 
 }  // namespace pcscf::control

@@ -22,8 +22,9 @@ class SaTable {
   Handle<SaSet> handle_of(const SaSet& set) const { return sets_.handle_of(set); }
   uint32_t size() const { return sets_.size(); }
 
-  /// Whether the UE `ue_key` at `address` may not use `ports`, because a set there has its client port.
-  bool is_port_taken(const IpAddress& address, const ProtectedPorts& ports, uint64_t ue_key) const;
+  /// Whether the UE `ue_key` at `address` may not use the offered ports, because a set there has its client port or,
+  /// behind a NAT, another UE has its server port.
+  bool is_port_taken(const IpAddress& address, const Offer& offer, uint64_t ue_key) const;
 
   /// From our client port to the UE's server port: the way of all that we send by UDP.
   Flow flow_towards_ue(const SaSet& set) const;

@@ -1,10 +1,12 @@
-// One private identity at one address. It owns its SAs, registrations and sessions, so that none can outlive it.
+// One private identity at one address. It owns its SAs or association, registrations and sessions, so that none can
+// outlive it.
 #pragma once
 
 #include "common/memory/pool.hpp"
 #include "common/memory/stored_text.hpp"
 #include "common/plane/flow.hpp"
 #include "common/time/timer_wheel.hpp"
+#include "control/security/sec_agree.hpp"
 #include "control/settings.hpp"
 
 namespace pcscf::control {
@@ -20,14 +22,16 @@ struct SaSet {
   IpAddress local_address;
   ProtectedPorts ue_ports;
   ProtectedPorts local_ports;
-  AlgorithmPair algorithms;
+  Protection protection;
+  /// Its sequence numbers are running out.
+  bool worn = false;
   Time expires;
 
   /// The rest matters while the set is temporary.
   struct Origin {
     /// The established set on which this authentication began; none if it began in clear.
     Handle<SaSet> set;
-    /// Where the clear challenge went.
+    /// Where the clear challenge went, if it went by UDP.
     Port ue_port = Port::none;
     Port local_port = Port::none;
   };
@@ -35,6 +39,16 @@ struct SaSet {
   uint64_t offer_fingerprint = 0;
 };
 
+/// What stands in for SAs under the other schemes: the UE is whoever sends from one address and port.
+struct Association {
+  /// Of the REGISTER that was accepted. Its stream is none once a plain TCP connection has closed.
+  Flow flow;
+  /// Where the UE listens, at the same address. None if `flow` is the only way to it (RFC 5626, a NAT, or TLS).
+  Port contact_port = Port::none;
+  /// TLS was chosen by sec-agree.
+  bool agreed = false;
+  Time expires;
+};
 /// One registered address of record.
 struct Binding {
   enum class Field : uint8_t {
@@ -69,9 +83,13 @@ struct Ue {
   SaSet* previous = nullptr;
   /// The UE has not yet been heard on `newest`.
   bool previous_in_use = false;
+  /// In place of the sets, without IPsec.
+  Association* association = nullptr;
 
   /// It is reached over the air, and so gets the longer timers.
   bool radio = false;
+  /// It ignored a connection from us, so until this time none is tried.
+  Time ignores_tcp_until;
   uint32_t session_count = 0;
   Binding* bindings = nullptr;  ///< Oldest first.
   Session* sessions = nullptr;  ///< Newest first.
@@ -80,6 +98,9 @@ struct Ue {
   /// The set that protects what we send; null until the UE has authenticated.
   SaSet* set_in_use() const { return previous_in_use ? previous : newest; }
 
+  bool is_authenticated() const { return newest != nullptr || association != nullptr; }
+  /// When an authenticated UE stops being that.
+  Time& protection_expires() const { return association != nullptr ? association->expires : newest->expires; }
   Binding* find_binding(uint64_t binding_key) const {
     Binding* binding = bindings;
     while (binding != nullptr && binding->key != binding_key) binding = binding->next;

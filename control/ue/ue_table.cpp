@@ -10,6 +10,7 @@ UeTable::UeTable(Context& context, SessionTable& sessions)
       wheel_(context.now),
       sets_(context),
       bindings_(context.settings.limits.bindings()),
+      associations_(context.settings.limits.ues),
       ues_(context.settings.limits.ues),
       by_key_(ues_.capacity()),
       by_address_(ues_.capacity()),
@@ -20,6 +21,10 @@ Ue* UeTable::find(uint64_t ue_key) const {
   return slot ? &ues_.at(*slot) : nullptr;
 }
 
+bool UeTable::has_ipsec_ue_at(const IpAddress& address) const {
+  const auto slot = by_address_.find(context_.hash(address));
+  return slot && ues_.at(*slot).association == nullptr;
+}
 // With the token key, so that all shards agree.
 uint64_t UeTable::identity_key(std::string_view private_identity) const {
   return fingerprint(context_.token_key, 'i', private_identity);
@@ -55,6 +60,7 @@ void UeTable::remove(Ue& ue) {
   sessions_.discard_all(ue);
   while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
   for (SaSet** set : {&ue.temporary, &ue.newest, &ue.previous}) sets_.remove(*set);
+  dissociate(ue);
   const uint32_t slot = ues_.index_of(ue);
   by_key_.erase(slot);
   by_address_.erase(slot);

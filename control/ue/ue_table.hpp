@@ -10,7 +10,8 @@ namespace pcscf::control {
 
 class SessionTable;
 
-/// A UE exists as long as it has an SA set. After changing a UE's sets, bindings or their times, call `settle`.
+/// A UE exists as long as it has an SA set or an association. After changing a UE's sets, bindings or their times, call
+/// `settle`.
 class UeTable {
  public:
   UeTable(Context& context, SessionTable& sessions);
@@ -18,7 +19,9 @@ class UeTable {
   Ue* find(uint64_t ue_key) const;
   Ue* find(Handle<Ue> handle) const { return ues_.find(handle); }
   Handle<Ue> handle_of(const Ue& ue) const { return ues_.handle_of(ue); }
-  bool has_ue_at(const IpAddress& address) const { return by_address_.find(context_.hash(address)).has_value(); }
+  bool has_ipsec_ue_at(const IpAddress& address) const;
+  /// The UE whose association a message outside any SA belongs to.
+  Ue* find_associated(const Flow& arrival) const;
   /// Established sets of `private_identity` at all addresses.
   uint32_t count_sets(std::string_view private_identity) const;
 
@@ -26,6 +29,7 @@ class UeTable {
   Ue* find_or_create(uint64_t ue_key, const IpAddress& address, std::string_view private_identity);
   /// Removes what has run out, the UE itself if no set is left, and sets the timer for the rest.
   void settle(Ue& ue);
+  void remove(Ue& ue);
 
   /// Finds or adds a binding. Null when there is no room.
   Binding* bind(Ue& ue, uint64_t binding_key);
@@ -35,8 +39,16 @@ class UeTable {
   void establish(Ue& ue);
   /// A message has arrived on `set`.
   void note_use(SaSet& set);
-  /// Makes every established set end by `deadline`.
-  static void shorten_sets(Ue& ue, Time deadline);
+  /// Makes every established set, or the association, end by `deadline`.
+  static void shorten_protection(Ue& ue, Time deadline);
+  void on_sa_wear(SaSet& set, SaWear wear);
+
+  /// Gives the UE an association, or moves it to `flow`, and holds the connection.
+  Association& associate(Ue& ue, const Flow& flow);
+  void on_stream_closed(const Flow& flow);
+
+  /// The way to an authenticated UE for a new request.
+  Flow flow_towards(const Ue& ue) const;
 
   /// Removes the device's UEs at other addresses, here and on the other shards.
   void take_over(Ue& ue, uint64_t device_key);
@@ -52,13 +64,14 @@ class UeTable {
   uint64_t identity_key(std::string_view private_identity) const;
   Time expire_sets(Ue& ue);
   Time expire_bindings(Ue& ue);
-  void remove(Ue& ue);
+  void dissociate(Ue& ue);
 
   Context& context_;
   SessionTable& sessions_;
   TimerWheel wheel_;
   SaTable sets_;
   Pool<Binding> bindings_;
+  Pool<Association> associations_;
   Pool<Ue> ues_;
   SlotIndex by_key_;
   SlotIndex by_address_;

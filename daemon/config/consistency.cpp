@@ -117,6 +117,15 @@ void check_protected_port(const std::string& key, Port port, const control::Sett
   }
 }
 
+void check_schemes(const control::SecuritySettings& security, Conflicts& conflicts) {
+  if (security.allows(control::Scheme::giba) && security.cellular_networks.empty()) {
+    conflicts.add({"security.schemes", "security.cellular_networks"},
+                  "giba trusts the addresses that a mobile core gives out; list them in security.cellular_networks");
+  }
+  if (security.allows(control::Scheme::nass) && security.lines.empty()) {
+    conflicts.add({"security.schemes", "security.lines"}, "nass needs to know the lines; list them in security.lines");
+  }
+}
 void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
   if (timers.t2 >= timers.t1) return;
   conflicts.add({prefix + "_t2_ms", prefix + "_t1_ms"},
@@ -143,6 +152,7 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   Conflicts conflicts(lines, misspelt, problems);
   const control::Settings& control = config.control;
   check_sides(config, conflicts);
+  check_schemes(control.security, conflicts);
   check_protected_port("ipsec.server_port", control.ipsec.server_port, control, conflicts);
   for (const Port port : control.ipsec.client_ports) {
     check_protected_port("ipsec.client_ports", port, control, conflicts);

@@ -77,6 +77,8 @@ void add_ipsec_keys(Keys& keys, Config& config) {
                      "does. A port held by another identity is always refused."));
   keys.push_back(key("ipsec.max_sets_per_identity", ipsec.max_sets_per_identity, whole_number<uint32_t>(3, 1000),
                      "SA sets that one private identity may hold across its devices, on one shard."));
+  keys.push_back(key("ipsec.nat_traversal", ipsec.nat_traversal, boolean(),
+                     "Serve a UE behind a NAT by ESP in UDP on port 4500, if it offers UDP-enc-tun."));
   keys.push_back(key("crypto.engine", config.dataplane.engine,
                      choice<crypto::EngineKind>({"ipsec-mb", "cryptodev", "openssl"}),
                      "What runs the ESP ciphers: Intel IPsec-MB, a DPDK crypto device, or OpenSSL."));
@@ -84,6 +86,23 @@ void add_ipsec_keys(Keys& keys, Config& config) {
                      "For cryptodev: a PCI address, or a vdev string such as `crypto_aesni_mb`."));
 }
 
+void add_security_keys(Keys& keys, control::Settings& control) {
+  control::SecuritySettings& security = control.security;
+  keys.push_back(
+      list_key("security.schemes", security.schemes, {1, 5},
+               choice<control::Scheme>({"ims-aka", "tls", "digest", "giba", "nass"}),
+               "How UEs may authenticate. The order decides between `ims-aka` and `tls` if a UE offers both."));
+  keys.push_back(list_key("security.cellular_networks", security.cellular_networks, {0, 1024}, network(),
+                          "The addresses of UEs on a 3GPP access, which may use `giba` and may not use `digest`."));
+  keys.push_back(list_key("security.lines", security.lines, {0, 8192}, line(),
+                          "For `nass`: the fixed line that each range of addresses is on."));
+  keys.push_back(key("security.access_type", security.access_type, plain_word("-._+", 64),
+                     "What P-Access-Network-Info tells the core of an access that is neither cellular nor a line."));
+  keys.push_back(key("transport.udp_limit_bytes", control.transport.udp_limit_bytes, whole_number<uint32_t>(0, 65'535),
+                     "A larger request goes by TCP, or by UDP after all if that is refused. 0 for no limit."));
+  keys.push_back(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
+                     "The keep-alive interval given to a UE behind a NAT whose Via has `keep`."));
+}
 void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
   const auto base = duration(in_ms, 10, 60'000);
   keys.push_back(key("timers.air_t1_ms", timers.air.t1, base,
@@ -121,6 +140,7 @@ std::vector<Key> keys_of(Config& config) {
   add_node_keys(keys, config);
   add_side_keys(keys, config);
   add_ipsec_keys(keys, config);
+  add_security_keys(keys, config.control);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
   return keys;

@@ -3,6 +3,7 @@
 #include <cctype>
 #include <charconv>
 
+#include "control/sip/syntax.hpp"
 #include "daemon/config/types.hpp"
 
 namespace pcscf::daemon {
@@ -62,7 +63,7 @@ Endpoint parse_host_and_port(std::string_view text) {
 control::NextHop parse_next_hop(const std::string& written) {
   std::string uri = written;
   for (char& c : uri) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  if (uri.starts_with("sips:")) throw BadValue("sips: needs TLS, which is not supported yet; use sip:");
+  if (uri.starts_with("sips:")) throw BadValue("sips: needs TLS, which is not supported towards the core; use sip:");
   if (!uri.starts_with("sip:")) {
     throw BadValue(in_quotes(written) + R"( is not a SIP URI; write it like "sip:198.51.100.2:5060")");
   }
@@ -75,8 +76,10 @@ control::NextHop parse_next_hop(const std::string& written) {
     const std::string_view parameter = rest.substr(0, rest.find(';'));
     if (parameter == "transport=udp") {
       hop.transport = Transport::udp;
+    } else if (parameter == "transport=tcp") {
+      hop.transport = Transport::tcp;
     } else if (parameter.starts_with("transport=")) {
-      throw BadValue(in_quotes(parameter) + " is not supported yet; use transport=udp, or leave it out");
+      throw BadValue(in_quotes(parameter) + " is not supported towards the core; use udp or tcp, or leave it out");
     } else if (parameter != "lr") {
       throw BadValue("the URI parameter " + in_quotes(parameter) + " is not supported; remove it");
     }
@@ -130,9 +133,33 @@ Type<dataplane::InterfaceSettings::Route> route() {
   return {"\"network/length via gateway\"", read, show};
 }
 
+Type<control::Line> line() {
+  const auto read = [](const Value& value) {
+    const std::string& text = read_text(value);
+    const size_t first = text.find(' ');
+    const size_t second = first == text.npos ? first : text.find(' ', first + 1);
+    if (second == text.npos || second == first + 1 || second + 1 == text.size()) {
+      throw BadValue(in_quotes(text) + R"( is no line; write it like "192.0.2.8/29 ADSL2+ dslam1 atm 3/7")");
+    }
+    control::Line parsed{parse_network(text.substr(0, first)), text.substr(first + 1, second - first - 1),
+                         text.substr(second + 1)};
+    const auto is_quotable = [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
+    if (!sip::is_token(parsed.access_type) || parsed.location.size() > 128 ||
+        !std::ranges::all_of(parsed.location, is_quotable)) {
+      throw BadValue(in_quotes(text) +
+                     " cannot stand in a header; use up to 128 ASCII characters, without quotes or backslashes");
+    }
+    return parsed;
+  };
+  const auto show = [](const control::Line& shown) {
+    return fmt::format("\"{} {} {}\"", shown.network.to_string(), shown.access_type, shown.location);
+  };
+  return {"\"network/length access-type location\"", read, show};
+}
 Type<control::NextHop> next_hop() {
   const auto show = [](const control::NextHop& hop) {
-    return fmt::format("\"sip:{}{}\"", hop.endpoint.to_string(), hop.transport ? ";transport=udp" : "");
+    const char* const transport = hop.transport == Transport::tcp ? ";transport=tcp" : ";transport=udp";
+    return fmt::format("\"sip:{}{}\"", hop.endpoint.to_string(), hop.transport ? transport : "");
   };
   return {"SIP URI", [](const Value& value) { return parse_next_hop(read_text(value)); }, show};
 }

@@ -65,5 +65,6 @@ Type<Prefix> interface_address();
 Type<Prefix> network();
 Type<dataplane::InterfaceSettings::Route> route();
 Type<control::NextHop> next_hop();
+Type<control::Line> line();
 
 }  // namespace pcscf::daemon

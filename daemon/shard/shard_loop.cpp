@@ -31,12 +31,22 @@ std::optional<unsigned> ShardLoop::owner_of(std::string_view core_message) {
   return control::owner_of(core_message, commons_.count);
 }
 
+Frame ShardLoop::frame(std::string_view received) { return control::frame_message(received); }
+
+void ShardLoop::on_undelivered(const Flow& flow, std::string_view message) {
+  pcscf_.on_undelivered(flow, message, now_);
+}
+
+void ShardLoop::on_stream_closed(const Flow& flow) { pcscf_.on_stream_closed(flow, now_); }
+
+void ShardLoop::on_sa_wear(SaSetId id, SaWear wear) { pcscf_.on_sa_wear(id, wear, now_); }
 void ShardLoop::send(const Flow& flow, std::string_view message) { fast_path_.send(flow, message); }
 
 bool ShardLoop::install(const SaSetSpec& spec) { return fast_path_.install(spec); }
 
 void ShardLoop::remove(SaSetId id) { fast_path_.remove(id); }
 
+void ShardLoop::hold(StreamId stream, bool held) { fast_path_.hold(stream, held); }
 void ShardLoop::announce(const control::Takeover& takeover) {
   if (commons_.count == 1) return;
   counters_.add(commons_.takeovers.send(index_, takeover) ? Counter::takeovers_announced : Counter::takeovers_lost);

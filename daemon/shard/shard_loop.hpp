@@ -34,10 +34,15 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
  private:
   void on_message(const Flow& flow, std::string_view message) override;
   std::optional<unsigned> owner_of(std::string_view core_message) override;
+  Frame frame(std::string_view received) override;
+  void on_undelivered(const Flow& flow, std::string_view message) override;
+  void on_stream_closed(const Flow& flow) override;
+  void on_sa_wear(SaSetId id, SaWear wear) override;
 
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override;
   void remove(SaSetId id) override;
+  void hold(StreamId stream, bool held) override;
   void announce(const control::Takeover& takeover) override;
 
   ShardCommons& commons_;

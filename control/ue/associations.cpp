@@ -1,0 +1,54 @@
+// UEs without IPsec (TS 24.229 5.2.2.3 to 5.2.2.6, RFC 5626).
+#include "control/routing/flow_token.hpp"
+#include "control/ue/ue_table.hpp"
+
+namespace pcscf::control {
+
+Ue* UeTable::find_associated(const Flow& arrival) const {
+  Ue* const ue = associations_.size() > 0 ? find(make_ue_key(context_.token_key, arrival)) : nullptr;
+  if (ue == nullptr || ue->association == nullptr) return nullptr;
+  const Flow& known = ue->association->flow;
+  // Only a UE that has its address to itself may come back on a new connection from the same port.
+  const bool same_stream = known.stream == arrival.stream || known.stream == StreamId::none;
+  return known.remote == arrival.remote && known.transport == arrival.transport && same_stream ? ue : nullptr;
+}
+
+Association& UeTable::associate(Ue& ue, const Flow& flow) {
+  // There are as many of these as UEs.
+  if (ue.association == nullptr) ue.association = associations_.create();
+  const StreamId earlier = std::exchange(ue.association->flow, flow).stream;
+  if (earlier != flow.stream) {
+    if (earlier != StreamId::none) context_.output.hold(earlier, false);
+    context_.output.hold(flow.stream, true);
+  }
+  return *ue.association;
+}
+
+void UeTable::dissociate(Ue& ue) {
+  if (ue.association == nullptr) return;
+  if (ue.association->flow.stream != StreamId::none) context_.output.hold(ue.association->flow.stream, false);
+  associations_.destroy(*std::exchange(ue.association, nullptr));
+}
+
+void UeTable::on_stream_closed(const Flow& flow) {
+  const bool may_be_associated = flow.side == Side::access && !flow.sa_set && flow.stream != StreamId::none;
+  Ue* const ue = may_be_associated ? find_associated(flow) : nullptr;
+  if (ue == nullptr || ue->association->flow.stream != flow.stream) return;
+  if (ue->association->contact_port != Port::none) {
+    context_.output.hold(std::exchange(ue->association->flow.stream, StreamId::none), false);
+    return;
+  }
+  context_.count(Counter::register_flow_closed);
+  remove(*ue);
+}
+
+Flow UeTable::flow_towards(const Ue& ue) const {
+  if (ue.association == nullptr) return sets_.flow_towards_ue(*ue.set_in_use());
+  Flow flow = ue.association->flow;
+  if (ue.association->contact_port != Port::none && flow.stream == StreamId::none) {
+    flow.remote.port = ue.association->contact_port;
+  }
+  return flow;
+}
+
+}  // namespace pcscf::control
