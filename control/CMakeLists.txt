@@ -1,1 +1,2 @@
-pcscf_library(pcscf_control PUBLIC pcscf_common)
+find_package(pugixml REQUIRED)
+pcscf_library(pcscf_control PUBLIC pcscf_common PRIVATE pugixml::pugixml)

@@ -30,6 +30,7 @@ struct Context : ShardSetup {
   }
 
   Time now;
+  bool draining = settings.drain;
   Counters counters;
   TextBudget text_budget;
   HashKey table_key;

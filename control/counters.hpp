@@ -12,6 +12,7 @@
   X(dialogs, gauge, "Dialogs held for those sessions.") \
   X(server_transactions, gauge, "Requests received and still remembered.") \
   X(client_transactions, gauge, "Requests sent and still remembered.") \
+  X(core_peers_down, gauge, "Core peers that are avoided because they did not answer. Each shard counts its own.") \
   X(stored_text_bytes, gauge, "Memory used for stored messages, routes and identities.") \
   \
   X(sip_requests_received, event, "Well-formed requests received.") \
@@ -38,6 +39,12 @@
   X(sip_unacknowledged, refusal, "Failure responses to INVITE that got no ACK.") \
   X(sip_ringing_timeout, refusal, "INVITEs cancelled because they rang for too long (timer C).") \
   X(core_timeout, refusal, "Requests that the core did not answer.") \
+  X(core_unreachable, refusal, "Requests for which no core peer could be found.") \
+  X(core_failovers, event, "Requests other than REGISTER sent to a further core peer.") \
+  X(core_health_checks, event, "OPTIONS requests sent to see whether a core peer is up.") \
+  X(dns_lookups, event, "Names looked up.") \
+  X(dns_no_resolver, refusal, "Look-ups that no resolver answered. An earlier answer stays in use.") \
+  X(dns_no_address, refusal, "Look-ups that gave no address that we can reach.") \
   X(ue_timeout, refusal, "Requests that a UE did not answer.") \
   \
   X(register_challenges, event, "Challenges passed to a UE; under IMS AKA each makes a temporary SA set.") \
@@ -46,6 +53,15 @@
   X(register_deregistrations, event, "Registrations ended by the UE.") \
   X(register_expired, event, "Registrations that ran out.") \
   X(register_moved, event, "UEs removed because the device authenticated from another address.") \
+  X(register_ended_by_network, event, "Registrations ended by a NOTIFY from the S-CSCF.") \
+  X(register_shortened, event, "Registrations shortened by a NOTIFY from the S-CSCF.") \
+  X(register_drained, refusal, "REGISTERs sent to another P-CSCF while draining: 305.") \
+  X(register_unknown_domain, refusal, "REGISTERs for a domain that is neither a home nor a roaming domain: 403 or 420.") \
+  X(reg_event_subscribes, event, "Our SUBSCRIBEs to registration state, refreshes included.") \
+  X(reg_event_notifications, event, "NOTIFYs accepted in those subscriptions.") \
+  X(reg_event_failures, refusal, "Our SUBSCRIBEs that failed or brought no NOTIFY. The registration goes on.") \
+  X(reg_event_stray_notify, refusal, "NOTIFYs to us in no subscription of ours, or out of order: 481 or 500.") \
+  X(reg_event_unusable, refusal, "NOTIFYs whose body is no reginfo document, or an outdated one.") \
   X(register_evicted, event, "Associations ended because another identity registered from their address and port.") \
   X(register_flow_closed, event, "Associations ended with their connection.") \
   X(register_no_scheme, refusal, "REGISTERs that fit no enabled security scheme: 403, 420 or 421.") \
@@ -80,6 +96,16 @@
   X(calls_originated, event, "Initial INVITEs from UEs.") \
   X(calls_terminated, event, "Initial INVITEs to UEs.") \
   X(calls_answered, event, "Initial INVITEs, in either direction, that got a 2xx.") \
+  X(calls_released, event, "Calls that we ended ourselves.") \
+  X(released_dialog, refusal, "Requests in a dialog that we are releasing: 481.") \
+  X(emergency_requests, event, "Initial emergency requests sent towards an E-CSCF.") \
+  X(emergency_not_served, refusal, "Emergency requests with no E-CSCF, from a foreign cell, or for circuit media: 380.") \
+  X(emergency_needs_registration, refusal, "Emergency requests sent to make an emergency registration first: 380.") \
+  X(emergency_failed, refusal, "Emergency requests on a normal registration that failed in the core: 380.") \
+  X(emergency_registration_misused, refusal, "Other requests from a UE with only an emergency registration: 403.") \
+  X(media_not_allowed, refusal, "Requests whose SDP breaks the media policy: 488 or 486.") \
+  X(media_unreadable, refusal, "Requests whose body the media policy cannot see into: 488.") \
+  X(early_media_refused, refusal, "Messages in which a UE authorised early media, which was undone.") \
   X(sessions_expired, event, "Calls and subscriptions forgotten because their time ran out.") \
   X(sessions_discarded, event, "Calls and subscriptions forgotten with their UE's security context.") \
   X(foreign_identity, refusal, "Requests preferring or asserting only identities not their UE's; the default was used.") \
@@ -94,13 +120,15 @@
   X(untrusted_core_source, refusal, "Messages on the core side from an address that is not trusted: 403.") \
   X(flow_token_missing, refusal, "Requests from the core that are not routed by our Path or Record-Route: 404.") \
   X(flow_token_forged, refusal, "Requests from the core with a token we did not issue for that use: 403.") \
-  X(flow_gone, refusal, "Requests from the core for a UE that is no longer registered: 430.") \
+  X(flow_gone, refusal, "Requests from the core for a UE that is no longer registered: 430, or 404 for restoration.") \
   X(unknown_dialog, refusal, "Requests from the core in a dialog that the UE does not have: 481.") \
   \
   X(limit_ues, refusal, "Registrations refused because there is no room for the UE or its SAs: 503.") \
   X(limit_registrations, refusal, "Registrations refused by limits.registrations_per_ue, or for want of room.") \
   X(limit_sessions, refusal, "Sessions and dialogs refused by limits.dialogs or limits.sessions_per_ue: 503.") \
   X(limit_transactions, refusal, "Requests refused by limits.transactions: 503.") \
+  X(limit_dns_names, refusal, "Names not looked up because a shard's cache was full.") \
+  X(limit_unregistered_emergency, refusal, "Unregistered emergency requests refused by emergency.max_unregistered or limits.ues: 503.") \
   X(limit_text, refusal, "Times that limits.text_megabytes kept something from being stored.")
 // clang-format on
 

@@ -6,6 +6,7 @@
 
 #include "common/plane/flow.hpp"
 #include "common/plane/sa_set.hpp"
+#include "control/dns.hpp"
 
 namespace pcscf::control {
 
@@ -30,6 +31,8 @@ class Output {
   virtual void hold(StreamId stream, bool held) = 0;
   /// To be passed to Pcscf::on_takeover on every other shard.
   virtual void announce(const Takeover& takeover) = 0;
+  /// To be answered, within a few seconds, by Pcscf::on_resolved.
+  virtual void resolve(const DnsQuestion& question) = 0;
 };
 
 }  // namespace pcscf::control

@@ -1,6 +1,9 @@
 #include "control/pcscf.hpp"
 
 #include "control/dispatch/dispatch.hpp"
+#include "control/locating/health_checks.hpp"
+#include "control/reg_event/reg_event.hpp"
+#include "control/release/release.hpp"
 #include "control/session/originating.hpp"
 #include "control/session/silence.hpp"
 #include "control/session/terminating.hpp"
@@ -11,16 +14,37 @@ struct Pcscf::Parts final : TransactionUser {
   Parts(const ShardSetup& setup, Time now) : context(setup, now) {}
 
   void on_response(ClientTransaction& client, const sip::Message& response) override {
+    const bool is_final = response.status() >= 200;
+    if (response.status() == status::unavailable.code && client.peer.flow.side == Side::core) {
+      // One request may be turned away for its own reasons. A health check has none.
+      if (client.relay.procedure == Procedure::health_check) locator.note_silence(client.peer.flow.remote);
+      if (proxy.try_elsewhere(client)) return;
+    }
     switch (client.relay.procedure) {
       case Procedure::registration: return registration.handle_response(client, response);
       case Procedure::originating: return handle_originating_response(parts, client, response);
       case Procedure::terminating: return handle_terminating_response(parts, client, response);
+      case Procedure::reg_event: return is_final ? handle_subscribe_outcome(parts, client, &response) : void();
+      case Procedure::release: return is_final ? finish_release(parts, client) : void();
+      case Procedure::health_check:
+      case Procedure::none: return;
     }
   }
 
   void on_silence(ClientTransaction& client, Silence silence) override {
-    if (client.relay.procedure == Procedure::registration) return registration.handle_silence(client);
-    handle_silence(parts, client, silence);
+    if (client.peer.flow.side == Side::core && client.state == TransactionState::trying) {
+      locator.note_silence(client.peer.flow.remote);
+      if (proxy.try_elsewhere(client)) return;
+    }
+    switch (client.relay.procedure) {
+      case Procedure::registration: return registration.handle_silence(client);
+      case Procedure::originating:
+      case Procedure::terminating: return handle_silence(parts, client, silence);
+      case Procedure::reg_event: return handle_subscribe_outcome(parts, client, nullptr);
+      case Procedure::release: return finish_release(parts, client);
+      case Procedure::health_check:
+      case Procedure::none: return;
+    }
   }
 
   void update_gauges() {
@@ -32,15 +56,18 @@ struct Pcscf::Parts final : TransactionUser {
     counters.set(Counter::dialogs, sessions.dialog_count());
     counters.set(Counter::server_transactions, proxy.servers().size());
     counters.set(Counter::client_transactions, proxy.clients().size());
+    counters.set(Counter::core_peers_down, locator.down_count());
     counters.set(Counter::stored_text_bytes, context.text_budget.used_bytes);
   }
 
   Context context;
   SessionTable sessions{context};
   UeTable ues{context, sessions};
-  Proxy proxy{context, ues, *this};
-  ProcedureParts parts{context, ues, sessions, proxy};
+  Locator locator{context};
+  Proxy proxy{context, ues, locator, *this};
+  ProcedureParts parts{context, ues, sessions, locator, proxy};
   Registration registration{parts};
+  HealthChecks health_checks{parts};
 };
 
 Pcscf::Pcscf(const ShardSetup& setup, Time now) : parts_(std::make_unique<Parts>(setup, now)) {}
@@ -64,8 +91,10 @@ void Pcscf::on_time(Time now) {
   parts_->context.now = now;
   parts_->proxy.clients().on_time();
   parts_->proxy.servers().on_time();
-  parts_->sessions.on_time();
-  parts_->ues.on_time();
+  parts_->sessions.on_time([this](Session& session) { release_overdue(parts_->parts, session); });
+  parts_->ues.on_time([this](Ue& ue) { handle_subscription_due(parts_->parts, ue); });
+  parts_->locator.on_time();
+  parts_->health_checks.on_time();
   parts_->registration.on_time();
   parts_->update_gauges();
 }
@@ -91,6 +120,19 @@ void Pcscf::on_sa_wear(SaSetId id, SaWear wear, Time now) {
   parts_->context.now = now;
   if (SaSet* const set = parts_->ues.sets().find(id)) parts_->ues.on_sa_wear(*set, wear);
 }
+void Pcscf::on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now) {
+  parts_->context.now = now;
+  parts_->proxy.on_resolved(question, answer);
+}
+
+unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& order, Time now) {
+  parts_->context.now = now;
+  unsigned count = 0;
+  parts_->ues.for_each_at(address, [&](Ue& ue) { count += control::release_calls(parts_->parts, ue, order); });
+  return count;
+}
+
+void Pcscf::set_draining(bool draining) { parts_->context.draining = draining; }
 CounterView Pcscf::counters() const { return parts_->context.counters.view(); }
 
 }  // namespace pcscf::control

@@ -12,6 +12,7 @@
 #include "common/secret/secret.hpp"
 #include "common/time/clock.hpp"
 #include "control/output.hpp"
+#include "control/release_order.hpp"
 #include "control/settings.hpp"
 
 namespace pcscf::control {
@@ -39,6 +40,11 @@ class Pcscf {
   void on_undelivered(const Flow& flow, std::string_view message, Time now);
   void on_stream_closed(const Flow& flow, Time now);
   void on_sa_wear(SaSetId id, SaWear wear, Time now);
+  void on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now);
+
+  /// Applies `order` to the calls of the UEs at `address`, and returns how many calls there were.
+  unsigned release_calls(const IpAddress& address, const ReleaseOrder& order, Time now);
+  void set_draining(bool draining);
 
   CounterView counters() const;
 

@@ -12,6 +12,7 @@ struct ProcedureParts {
   Context& context;
   UeTable& ues;
   SessionTable& sessions;
+  Locator& locator;
   Proxy& proxy;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -14,10 +15,15 @@
 
 namespace pcscf::control {
 
+/// A configured SIP URI.
 struct NextHop {
+  /// With a `host`, only its port counts, and that may be none.
   Endpoint endpoint;
   /// Set when the URI names a transport, which is then the only one used.
   std::optional<Transport> transport;
+  /// A name to look up; empty if the URI has an address.
+  std::string host;
+  std::string user;
 };
 
 /// RFC 3261 17's base timers.
@@ -65,6 +71,13 @@ struct SecuritySettings {
   std::vector<Line> lines;
   /// What we tell the core of an access that is neither cellular nor a known line.
   std::string access_type = "IEEE-802.3";
+  std::string cellular_access_type = "3GPP-E-UTRAN";
+  /// Describes the access in every request, not only where a scheme needs it.
+  bool provide_access_info = false;
+  /// Private identities, or digest user names, that may assert identities themselves: a company's exchange, say.
+  std::vector<std::string> privileged_senders;
+  /// The domains that privileged senders may name in P-Private-Network-Indication.
+  std::vector<std::string> private_networks;
 
   bool allows(Scheme scheme) const { return std::find(schemes.begin(), schemes.end(), scheme) != schemes.end(); }
 };
@@ -74,6 +87,79 @@ struct TransportSettings {
   uint32_t udp_limit_bytes = 1300;
   /// The keep-alive interval given to a UE behind a NAT that asks for one (RFC 6223).
   Duration keepalive = std::chrono::seconds{25};
+};
+struct CoreSettings {
+  /// The domains that `next_hops` serve. Empty means all that are not roaming domains.
+  std::vector<std::string> home_domains;
+  /// The domains whose entry points DNS gives. "*.example.org" stands for all below example.org.
+  std::vector<std::string> roaming_domains;
+  /// Each has at most one entry.
+  std::vector<NextHop> ibcf;
+  std::vector<NextHop> atcf;
+  /// How long a peer has to answer while another is left to try.
+  Duration failover_time = std::chrono::seconds{4};
+  /// 0 for no checks.
+  Duration health_check_interval = std::chrono::seconds{10};
+  /// A UE whose S-CSCF is silent is told to register anew.
+  bool scscf_restoration = true;
+  /// A request for a UE that is not registered gets 404 instead of 430.
+  bool pcscf_restoration = false;
+};
+
+struct RegEventSettings {
+  bool subscribe = true;
+  /// Instead of through the home network's entry point.
+  bool by_service_route = false;
+};
+
+struct EmergencyNumber {
+  std::string digits;
+  std::string urn = "urn:service:sos";
+};
+
+struct EmergencySettings {
+  /// The E-CSCFs, in order. Without any, emergency requests get 380.
+  std::vector<NextHop> next_hops;
+  /// Ours and our roaming partners'.
+  std::vector<EmergencyNumber> numbers{{"112"}, {"911"}};
+  /// The subtypes of urn:service:sos that the E-CSCFs know.
+  std::vector<std::string> urns{"urn:service:sos.ambulance",      "urn:service:sos.fire",
+                                "urn:service:sos.police",         "urn:service:sos.marine",
+                                "urn:service:sos.mountain",       "urn:service:sos.ecall.manual",
+                                "urn:service:sos.ecall.automatic"};
+  /// MCC and MNC of the cells that the E-CSCFs serve. Empty means all.
+  std::vector<std::string> local_plmns;
+  bool allow_unregistered = false;
+  uint32_t max_unregistered = 10'000;
+  bool require_emergency_registration = false;
+  bool through_scscf = false;
+  /// Such as "esnet.1"; empty for none.
+  std::string resource_priority;
+  std::string redirect_reason = "Emergency service is not available this way";
+  bool urn_in_redirect = true;
+};
+
+struct Codec {
+  std::string media_type;
+  /// "AMR-WB/16000".
+  std::string encoding;
+};
+
+/// What is done with a P-Early-Media by which a UE would authorise early media.
+enum class EarlyMedia : uint8_t { remove, inactive, allow };
+
+struct MediaSettings {
+  /// Empty allows all.
+  std::vector<std::string> types;
+  /// Best first. A type of media with none listed may use any.
+  std::vector<Codec> codecs;
+  /// For a whole session; 0 for no limit.
+  uint32_t max_kbps = 0;
+  /// Lets through a body that we cannot see into.
+  bool allow_opaque = false;
+  EarlyMedia early_media = EarlyMedia::remove;
+
+  bool restricts() const { return !types.empty() || !codecs.empty() || max_kbps != 0; }
 };
 struct TimerSettings {
   /// Towards UEs on a radio access, and towards everything else (TS 24.229 7.7).
@@ -85,6 +171,12 @@ struct TimerSettings {
   Duration await_auth = std::chrono::minutes{4};
   /// A call is forgotten after this long without a successful request in it.
   Duration idle_call = std::chrono::hours{24};
+  /// A call other than an emergency call is released after this long.
+  Duration longest_call = std::chrono::hours{72};
+  /// The session interval that we ask for (RFC 4028); 0 leaves it to the ends.
+  Duration session_interval{0};
+  /// How long SDP has to drop a stream whose bearer is lost.
+  Duration media_loss = std::chrono::seconds{5};
 };
 
 /// For each shard.
@@ -114,18 +206,28 @@ struct Settings {
   Port core_port{5060};
   /// The home network's entry points, tried in order.
   std::vector<NextHop> next_hops;
-  /// Sources of requests on the core side besides the next hops, a UE's own S-CSCF, and the core's subnets where
-  /// the access side does not share them.
+  /// Sources of requests on the core side besides the configured hops and a UE's own peers.
   std::vector<Prefix> trusted_networks;
 
   /// Replaces a UE's wrong Route with the right one instead of answering 400.
   bool overwrite_wrong_route = false;
 
+  /// REGISTERs are sent to another P-CSCF.
+  bool drain = false;
+
+  CoreSettings core;
+  RegEventSettings reg_event;
+  EmergencySettings emergency;
+  MediaSettings media;
   IpsecSettings ipsec;
   SecuritySettings security;
   TransportSettings transport;
   TimerSettings timers;
   Limits limits;
+
+  std::array<const std::vector<NextHop>*, 4> configured_hops() const {
+    return {&next_hops, &emergency.next_hops, &core.ibcf, &core.atcf};
+  }
 };
 
 }  // namespace pcscf::control

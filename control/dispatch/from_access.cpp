@@ -1,5 +1,6 @@
 // A UE is known by the SA or association that a message came on, and by nothing that it says (TS 33.203 7.1).
 #include "control/dispatch/dispatch.hpp"
+#include "control/emergency/emergency.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
 #include "control/registration/admission.hpp"
@@ -34,6 +35,14 @@ Counter reason_for_drop(const ProcedureParts& parts, const Flow& flow) {
   return parts.ues.has_ipsec_ue_at(flow.remote.address) ? Counter::clear_from_ipsec_ue : Counter::unregistered_source;
 }
 
+// TS 24.229 5.2.10.2. The caller is reached at the port that it listens on, unless that is behind a NAT.
+Ue* admit_emergency_caller(const ProcedureParts& parts, const Flow& flow, const sip::Message& request) {
+  const auto contact = sip::Uri::parse(contact_uri(request));
+  const bool listens = contact && contact->address() == flow.remote.address && flow.transport != Transport::tls;
+  Ue* const ue = parts.ues.admit_anonymous(flow, listens ? contact->port_or_default() : Port::none);
+  if (ue != nullptr) ue->radio = names_radio_access(request).value_or(false);
+  return ue;
+}
 // Without IPsec or TLS a UE may answer from another port than it registered from. It is known by its address and by
 // our branch, which only it has seen.
 bool is_answered_by(const ProcedureParts& parts, const ClientTransaction& client, const Flow& flow, const Ue* sender) {
@@ -65,11 +74,17 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   if (flow.sa_set && set == nullptr) return context.count(Counter::sa_set_gone);
   if (set != nullptr) parts.ues.note_use(*set);
   // Null unless the sender has authenticated.
-  Ue* const ue = set == nullptr ? parts.ues.find_associated(flow) : set != set->ue->temporary ? set->ue : nullptr;
+  Ue* ue = set == nullptr ? parts.ues.find_associated(flow) : set != set->ue->temporary ? set->ue : nullptr;
   if (!message.fault() && !message.is_request()) return dispatch_ue_response(parts, flow, ue, message);
 
+  const EmergencySettings& emergency = context.settings.emergency;
+  const bool needs_help = ue == nullptr && set == nullptr && emergency.allow_unregistered && !message.fault() &&
+                          is_emergency_request(emergency, message);
+  if (needs_help) ue = admit_emergency_caller(parts, flow, message);
   Request request{message, flow, way_back(parts, flow, message, set, ue)};
   if (message.fault()) return refuse_malformed(parts, request);
+  if (needs_help && ue == nullptr)
+    return parts.proxy.refuse(request, {Counter::limit_unregistered_emergency, status::unavailable});
   if (ue == nullptr && !is_register_request(message)) return context.count(reason_for_drop(parts, flow));
   request.key =
       parts.proxy.servers().key_of(message, set != nullptr ? set->ue->key : context.hash(flow.remote, flow.transport));

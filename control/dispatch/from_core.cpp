@@ -3,6 +3,7 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
+#include "control/reg_event/reg_event.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
 #include "control/session/terminating.hpp"
@@ -10,25 +11,40 @@
 namespace pcscf::control {
 namespace {
 
-bool is_served_from(const Ue& ue, const IpAddress& source) {
+// Whether `source` is where we would send this UE's own requests.
+bool is_served_from(const Locator& locator, const Ue& ue, const IpAddress& source) {
   for (const Binding* binding = ue.bindings; binding != nullptr; binding = binding->next) {
-    if (binding->next_hop.endpoint.address == source) return true;
+    if (binding->registrar.endpoint.address == source ||
+        locator.leads_to(binding->text[Binding::Field::service_route], source))
+      return true;
   }
   // Its dialogs outlast a deregistration.
   for (const Session* session = ue.sessions; session != nullptr; session = session->next) {
     if (session->first_hop.endpoint.address == source) return true;
+    for (const Dialog* dialog = session->dialogs; dialog != nullptr; dialog = dialog->next) {
+      if (locator.leads_to(dialog->text[Dialog::Field::route_set], source)) return true;
+    }
   }
-  return false;
+  const auto notifier = sip::Uri::parse(ue.subscription.text[Subscription::Field::remote_target]);
+  return notifier && notifier->address() == source;
+}
+
+// A NOTIFY in our own subscription has our token in its Request-URI, and any other request in its top Route.
+std::optional<FlowToken> own_notify_token(const sip::MessageIndex& request) {
+  const auto target = request.method_name() == "NOTIFY" ? sip::Uri::parse(request.request_uri()) : std::nullopt;
+  return target ? FlowToken::parse(target->user) : std::nullopt;
 }
 
 void dispatch_core_response(const ProcedureParts& parts, const Flow& flow, const sip::Message& response) {
   Context& context = parts.context;
   ClientTransaction* const client = parts.proxy.clients().match(response);
-  if (client == nullptr || client->peer.flow.side != Side::core) return context.count(Counter::sip_stray_response);
+  if (client == nullptr || client->peer.flow.side != Side::core || client->state == TransactionState::locating)
+    return context.count(Counter::sip_stray_response);
   const IpAddress& source = flow.remote.address;
-  if (source != client->peer.flow.remote.address && !is_trusted_source(context.settings, source)) {
+  if (source != client->peer.flow.remote.address && !parts.locator.trusts(source)) {
     return context.count(Counter::untrusted_core_source);
   }
+  if (response.status() != status::unavailable.code) parts.locator.note_response(client->peer.flow.remote);
   parts.proxy.clients().on_response(*client, response);
 }
 
@@ -43,28 +59,33 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   if (asks_after_us(context.settings, Side::core, message)) return answer_options(parts, request);
 
   const auto refuse = [&](Counter counter, sip::Status status) { parts.proxy.refuse(request, {counter, status}); };
-  const auto token = token_in(message.first_value(sip::HeaderId::route));
+  const auto own_notify = own_notify_token(message);
+  const auto token = own_notify ? own_notify : token_in(message.first_value(sip::HeaderId::route));
   const bool genuine = token && token->is_genuine(context.token_key);
   Ue* const ue = genuine ? parts.ues.find(token->ue_key) : nullptr;
   const IpAddress& source = flow.remote.address;
-  request.authentic = is_trusted_source(context.settings, source) || (ue != nullptr && is_served_from(*ue, source));
+  request.authentic = is_configured_source(context.settings, source) ||
+                      (ue != nullptr && is_served_from(parts.locator, *ue, source)) || parts.locator.trusts(source);
   // An S-CSCF that we trusted only through this UE must still learn that the UE is gone.
-  if (!request.authentic && genuine && ue == nullptr) return refuse(Counter::flow_gone, status::flow_failed);
-  if (!request.authentic) return refuse(Counter::untrusted_core_source, status::forbidden);
-  if (parts.proxy.handle_known(request)) return;
+  const bool is_gone = genuine && (ue == nullptr || (ue->bindings == nullptr && is_initial(message)));
+  if (!request.authentic && !is_gone) return refuse(Counter::untrusted_core_source, status::forbidden);
+  if (request.authentic && parts.proxy.handle_known(request)) return;
 
   sip::Writer scratch;
   if (const auto refusal = check_request(message, scratch)) return parts.proxy.refuse(request, *refusal);
   if (!token) return refuse(Counter::flow_token_missing, status::not_found);
   if (!genuine) return refuse(Counter::flow_token_forged, status::forbidden);
-  if (ue == nullptr || !ue->is_authenticated()) return refuse(Counter::flow_gone, status::flow_failed);
+  if (own_notify) return handle_own_notify(parts, request, is_gone ? nullptr : ue);
+  if (is_gone || !ue->is_authenticated())
+    return parts.proxy.refuse(request, refuse_for_missing_ue(context.settings, message));
   handle_terminating_request(parts, request, *ue, *token);
 }
 
 std::optional<unsigned> owner_of(std::string_view core_message, unsigned shard_count) {
   const sip::MessageIndex message(core_message);
   if (message.is_request()) {
-    const auto token = token_in(message.first_value(sip::HeaderId::route));
+    auto token = own_notify_token(message);
+    if (!token) token = token_in(message.first_value(sip::HeaderId::route));
     if (!token) return std::nullopt;
     return shard_of(bucket_of_ue_key(token->ue_key), shard_count);
   }

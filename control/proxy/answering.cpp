@@ -24,13 +24,13 @@ void Proxy::handle_cancel(const Request& request) {
   }
 }
 
-void Proxy::answer(const Request& request, sip::Status status, std::string_view headers) {
+void Proxy::answer(const Request& request, sip::Status status, std::string_view headers, std::string_view body) {
   const sip::Message& message = request.message;
   if (message.method_name() == "ACK") return;
 
   sip::Writer plain;
   sip::begin_response(plain, message, status, context_.hash(request.key));
-  sip::finish_without_body(plain << headers);
+  sip::finish_with_body(plain << headers, body);
   sip::Writer stamped;
   if (!message.fault() && !plain.overflowed()) {
     const sip::Message response(plain.text());
@@ -53,7 +53,7 @@ void Proxy::refuse(const Request& request, const Refusal& refusal) {
   context_.count(refusal.counter);
   sip::Writer headers;
   write_refusal_headers(headers, refusal);
-  answer(request, refusal.status, headers.text());
+  answer(request, refusal.status, headers.text(), refusal.body);
 }
 
 void Proxy::write_refusal_headers(sip::Writer& out, const Refusal& refusal) {
@@ -72,7 +72,7 @@ void Proxy::fail(ClientTransaction& client, const Refusal& refusal) {
   sip::Writer with_our_via;
   sip::begin_response(with_our_via, sip::Message(client.message.view()), refusal.status, context_.random.next());
   write_refusal_headers(with_our_via, refusal);
-  sip::finish_without_body(with_our_via);
+  sip::finish_with_body(with_our_via, refusal.body);
   if (with_our_via.overflowed()) return servers_.abandon(*server);
 
   const sip::MessageIndex response(with_our_via.text());

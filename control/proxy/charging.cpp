@@ -15,17 +15,21 @@ std::string_view charging_param(const sip::MessageIndex& message, std::string_vi
   return {};
 }
 
-void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid) {
-  out << "P-Charging-Vector: icid-value=" << icid << ";orig-ioi=" << context.ioi << "\r\n";
+void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid, Charging charging) {
+  out << "P-Charging-Vector: icid-value=" << icid;
+  if (charging == Charging::between_operators) out << ";orig-ioi=" << context.ioi;
+  out << "\r\n";
 }
 
-std::string_view make_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,
-                                      std::string_view icid) {
+std::string_view write_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,
+                                       std::string_view icid, Charging charging) {
   const size_t begin = out.size();
   out << "P-Charging-Vector: icid-value=" << icid;
-  if (const std::string_view ioi = charging_param(request, "orig-ioi"); !ioi.empty()) out << ";orig-ioi=" << ioi;
-  out << ";term-ioi=" << context.ioi << "\r\n";
-  return out.text().substr(begin);
+  if (charging == Charging::between_operators) {
+    if (const std::string_view ioi = charging_param(request, "orig-ioi"); !ioi.empty()) out << ";orig-ioi=" << ioi;
+    out << ";term-ioi=" << context.ioi;
+  }
+  return (out << "\r\n").text().substr(begin);
 }
 
 }  // namespace pcscf::control

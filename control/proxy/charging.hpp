@@ -7,6 +7,8 @@
 
 namespace pcscf::control {
 
+/// Whether inter-operator identifiers are sent. An emergency call that stays in this network has none.
+enum class Charging : uint8_t { between_operators, local };
 /// A new IMS charging identifier, as a view into `out`.
 std::string_view make_icid(Context& context, sip::Writer& out);
 
@@ -14,10 +16,10 @@ std::string_view make_icid(Context& context, sip::Writer& out);
 std::string_view charging_param(const sip::MessageIndex& message, std::string_view name);
 
 /// The header line for a request from a UE.
-void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid);
+void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid, Charging charging);
 
 /// The header line for a UE's responses to `request`, as a view into `out`.
-std::string_view make_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,
-                                      std::string_view icid);
+std::string_view write_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,
+                                       std::string_view icid, Charging charging);
 
 }  // namespace pcscf::control

@@ -16,9 +16,10 @@ void ensure_content_length(sip::Splice& splice, const sip::Message& message) {
 
 }  // namespace
 
-Proxy::Proxy(Context& context, UeTable& ues, TransactionUser& user)
+Proxy::Proxy(Context& context, UeTable& ues, Locator& locator, TransactionUser& user)
     : context_(context),
       ues_(ues),
+      locator_(locator),
       transmitter_(context, ues),
       servers_(context, transmitter_),
       clients_(context, transmitter_, user) {}
@@ -65,7 +66,9 @@ bool Proxy::forward(const Request& request, sip::Splice& splice, const Target& t
     servers_.respond(*server, status::trying.code, text.text());
   }
   client->relay = std::move(relay);
-  link(*server, *client);
+  server->client = clients_.handle_of(*client);
+  client->server = servers_.handle_of(*server);
+  launch(*client, target);
   context_.count(Counter::sip_requests_forwarded);
   return true;
 }
@@ -76,36 +79,45 @@ bool Proxy::forward_ack(const Request& request, sip::Splice& splice, Target targ
   sip::Writer text;
   render_request(text, splice, target.peer);
   context_.count(text.overflowed() ? Counter::sip_too_large : Counter::sip_requests_forwarded);
-  if (!text.overflowed()) transmitter_.send(target.peer, text.text());
-  return !text.overflowed();
-}
-
-bool Proxy::retarget(ClientTransaction& failed, const Target& target) {
-  ServerTransaction* const server = server_of(failed);
-  ClientTransaction* const client =
-      server != nullptr ? clients_.create({failed.cseq, failed.method}, target.peer) : nullptr;
-  if (client == nullptr) return false;
-
-  const sip::MessageIndex request(failed.message.view());
-  sip::Splice splice(request);
-  write_via(splice.replace(request.value(HeaderId::via)), target.peer.flow.transport, target.sent_by,
-            clients_.branch_of(*client));
-  sip::Writer text;
-  render_request(text, splice, client->peer);
-  if (text.overflowed() || !context_.store(client->message, text.text())) {
-    clients_.destroy(*client);
-    return false;
+  if (text.overflowed()) return false;
+  if (target.is_located()) {
+    transmitter_.send(target.peer, text.text());
+  } else if (ClientTransaction* const client = clients_.create(request.message.cseq, target.peer)) {
+    if (context_.store(client->message, text.text())) {
+      launch(*client, target);
+    } else {
+      clients_.destroy(*client);
+    }
+  } else {
+    context_.count(Counter::limit_transactions);
   }
-  client->relay = std::move(failed.relay);
-  failed.server = {};
-  link(*server, *client);
   return true;
 }
 
-void Proxy::link(ServerTransaction& server, ClientTransaction& client) {
-  server.client = clients_.handle_of(client);
-  client.server = servers_.handle_of(server);
-  clients_.start(client);
+bool Proxy::send_own(sip::Writer& request, const sip::CSeq& cseq, const Target& target, Relay relay) {
+  ClientTransaction* const client = clients_.create(cseq, target.peer);
+  if (client == nullptr) {
+    context_.count(Counter::limit_transactions);
+    return false;
+  }
+  sip::finish_without_body(request << "Max-Forwards: 70\r\n");
+  const sip::MessageIndex index(request.text());
+  sip::Splice splice(index);
+  sip::Writer& via = splice.insert_after(request.text().substr(0, request.text().find('\n') + 1)) << "Via: ";
+  write_via(via, target.peer.flow.transport, target.sent_by, clients_.branch_of(*client));
+  via << "\r\n";
+  sip::Writer text;
+  render_request(text, splice, client->peer);
+
+  const bool too_large = request.overflowed() || text.overflowed();
+  if (too_large) context_.count(Counter::sip_too_large);
+  if (too_large || !context_.store(client->message, text.text())) {
+    clients_.destroy(*client);
+    return false;
+  }
+  client->relay = std::move(relay);
+  launch(*client, target);
+  return true;
 }
 
 void Proxy::pass_response(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {

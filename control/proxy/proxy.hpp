@@ -1,6 +1,7 @@
 // RFC 3261 16: a stateful proxy with one target at a time. The procedures decide what changes and where it goes.
 #pragma once
 
+#include "control/locating/locator.hpp"
 #include "control/proxy/request.hpp"
 #include "control/sip/splice.hpp"
 #include "control/transaction/client_transactions.hpp"
@@ -13,13 +14,24 @@ struct Target {
   Peer peer;
   /// What our Via names.
   Endpoint sent_by;
+  Itinerary itinerary;
+  /// The name that must be looked up first. Valid until the control plane is next called.
+  Location* awaited = nullptr;
+
+  bool is_located() const { return peer.flow.remote.port != Port::none; }
 };
 
 class Proxy {
  public:
-  Proxy(Context& context, UeTable& ues, TransactionUser& user);
+  Proxy(Context& context, UeTable& ues, Locator& locator, TransactionUser& user);
 
-  Target target_in_core(const NextHop& hop) const;
+  /// `uri` is the one that the itinerary goes by, if any.
+  Target target_in_core(Itinerary itinerary, const sip::Uri* uri, std::string_view call_id);
+  /// By the first of a list of Route values.
+  Target target_by_routes(std::string_view routes, const CorePeer& fallback, std::string_view call_id);
+  /// The same, or with no routes by the peer's Contact.
+  Target target_in_dialog(std::string_view routes, const std::optional<sip::Uri>& contact, const CorePeer& fallback,
+                          std::string_view call_id);
   /// `ue` has authenticated. Only the transport is taken from `contact`.
   Target target_at(const Ue& ue, const sip::Uri& contact) const;
 
@@ -27,14 +39,17 @@ class Proxy {
   bool handle_known(const Request& request);
 
   /// Answers a request ourselves. An ACK gets no answer.
-  void answer(const Request& request, sip::Status status, std::string_view headers = {});
+  void answer(const Request& request, sip::Status status, std::string_view headers = {}, std::string_view body = {});
   /// The same, counted and with a Warning that says why.
   void refuse(const Request& request, const Refusal& refusal);
 
   /// Adds our Via and sends the request on. Returns false if it had to be refused instead.
   bool forward(const Request& request, sip::Splice& splice, const Target& target, Relay relay);
-  /// Sends the request of `failed` to another target, in a transaction that takes over its duties.
-  bool retarget(ClientTransaction& failed, const Target& target);
+  /// Sends a request of our own. `request` has all but Via, Max-Forwards and the end. False when there is no room.
+  bool send_own(sip::Writer& request, const sip::CSeq& cseq, const Target& target, Relay relay);
+  /// Sends the request of `failed` to the next peer of its itinerary, in a transaction that takes over its duties.
+  bool try_elsewhere(ClientTransaction& failed);
+  void on_resolved(const DnsQuestion& question, const DnsAnswer& answer);
 
   /// Sends a response on, without our Via. A final one that cannot be sent is replaced by a 500.
   void pass_response(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
@@ -57,7 +72,9 @@ class Proxy {
   void write_refusal_headers(sip::Writer& out, const Refusal& refusal);
   void add_hop(const Request& request, sip::Splice& splice, const Target& target, const Branch& branch);
   bool forward_ack(const Request& request, sip::Splice& splice, Target target);
-  void link(ServerTransaction& server, ClientTransaction& client);
+  Target next_target(const Itinerary& itinerary, const sip::Message& request);
+  void launch(ClientTransaction& client, const Target& target);
+  bool readdress(ClientTransaction& client, const sip::Message& request, const Target& target);
   void render_request(sip::Writer& out, sip::Splice& splice, Peer& peer);
   bool avoids_tcp(const Peer& peer) const;
   void resend_request(const Flow& flow, const sip::Message& request);
@@ -72,6 +89,7 @@ class Proxy {
 
   Context& context_;
   UeTable& ues_;
+  Locator& locator_;
   Transmitter transmitter_;
   ServerTransactions servers_;
   ClientTransactions clients_;

@@ -12,7 +12,7 @@ struct SaSet;
 struct Session;
 struct Ue;
 
-enum class Procedure : uint8_t { registration, originating, terminating };
+enum class Procedure : uint8_t { none, registration, originating, terminating, reg_event, release, health_check };
 
 struct RegisterAttempt {
   Scheme scheme = Scheme::ims_aka;
@@ -29,9 +29,15 @@ struct RegisterAttempt {
   Handle<SaSet> arrived_on;
   /// It gave the core the means to authenticate the UE: an answer to a challenge, a cellular address or a known line.
   bool bears_proof = false;
-  /// Its position in the list of next hops, and how many were tried before.
-  uint8_t hop = 0;
-  uint8_t hops_failed = 0;
+  bool emergency = false;
+};
+
+struct EmergencyAttempt {
+  /// The request is an initial one for an emergency service.
+  bool initial = false;
+  bool on_normal_registration = false;
+  /// The UE gave a number instead of a service URN.
+  bool dialled = false;
 };
 
 struct Relay {
@@ -45,10 +51,10 @@ struct Relay {
     count
   };
 
-  Procedure procedure = Procedure::registration;
-  /// Of the UE, and in a terminating request also of the registration that it was routed by.
+  Procedure procedure = Procedure::none;
+  /// Of the UE, and of the registration that an initial request was routed by.
   FlowToken token;
-  /// Terminating: a hash of the Call-ID and tags that the UE's responses must repeat.
+  /// Terminating: a hash of the Call-ID and tags that the UE's responses must repeat. Reg-event: the subscription's id.
   uint64_t dialog_fingerprint = 0;
   /// Not known yet for a REGISTER in clear.
   Handle<Ue> ue;
@@ -60,6 +66,11 @@ struct Relay {
   bool outbound = false;
   StoredFields<Field> text;
   RegisterAttempt attempt;
+  EmergencyAttempt emergency;
+  /// An INVITE had no offer, so a response will.
+  bool awaits_offer = false;
+  /// The session interval in the request, if its sender can keep the timer alone.
+  uint32_t caller_session_seconds = 0;
 };
 
 }  // namespace pcscf::control

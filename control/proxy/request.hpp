@@ -26,11 +26,14 @@ struct Refusal {
   /// Added to the Warning; it holds no quote, backslash or line end.
   std::string_view detail;
   uint16_t warning_code = 399;
+  std::string_view body;
 };
 
 namespace status {
 inline constexpr sip::Status trying{100, "Trying"};
 inline constexpr sip::Status ok{200, "OK"};
+inline constexpr sip::Status use_proxy{305, "Use Proxy"};
+inline constexpr sip::Status alternative_service{380, "Alternative Service"};
 inline constexpr sip::Status bad_request{400, "Bad Request"};
 inline constexpr sip::Status forbidden{403, "Forbidden"};
 inline constexpr sip::Status not_found{404, "Not Found"};
@@ -41,7 +44,9 @@ inline constexpr sip::Status extension_required{421, "Extension Required"};
 inline constexpr sip::Status flow_failed{430, "Flow Failed"};
 inline constexpr sip::Status does_not_exist{481, "Call/Transaction Does Not Exist"};
 inline constexpr sip::Status too_many_hops{483, "Too Many Hops"};
+inline constexpr sip::Status busy{486, "Busy Here"};
 inline constexpr sip::Status request_terminated{487, "Request Terminated"};
+inline constexpr sip::Status not_acceptable{488, "Not Acceptable Here"};
 inline constexpr sip::Status agreement_required{494, "Security Agreement Required"};
 inline constexpr sip::Status internal_error{500, "Server Internal Error"};
 inline constexpr sip::Status bad_gateway{502, "Bad Gateway"};

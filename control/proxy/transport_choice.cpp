@@ -13,18 +13,6 @@ constexpr std::chrono::seconds slow_refusal{1};
 
 }  // namespace
 
-Target Proxy::target_in_core(const NextHop& hop) const {
-  const Endpoint local = core_endpoint_for(context_.settings, hop.endpoint.address).value_or(Endpoint{});
-  // What we send to ourselves never reaches a wire.
-  const bool to_ourselves = hop.endpoint == local;
-  const Transport transport = to_ourselves ? Transport::udp : hop.transport.value_or(Transport::udp);
-  return {{{Side::core, transport, local, hop.endpoint},
-           {},
-           &context_.settings.timers.wired,
-           !hop.transport && !to_ourselves},
-          local};
-}
-
 Target Proxy::target_at(const Ue& ue, const sip::Uri& contact) const {
   Peer peer{ues_.flow_towards(ue), ues_.handle_of(ue), &ue.timers(context_.settings)};
   peer.either_transport = static_cast<bool>(peer.flow.sa_set);

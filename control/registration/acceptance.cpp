@@ -2,9 +2,11 @@
 // ended.
 #include "control/proxy/charging.hpp"
 #include "control/proxy/via.hpp"
+#include "control/reg_event/reg_event.hpp"
+#include "control/registration/entry.hpp"
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
-#include "control/routing/topology.hpp"
+
 #include "control/ue/identity.hpp"
 
 namespace pcscf::control {
@@ -32,6 +34,24 @@ Port contact_port(const RegisterAttempt& attempt, const Flow& flow, const sip::M
   return only_by_flow ? Port::none : contact.port_or_default();
 }
 
+// A feature capability of the 200 (RFC 6809), if it is there.
+std::optional<sip::Param> find_capability(const sip::Message& response, std::string_view name) {
+  for (const std::string_view value : response.values(sip::HeaderId::feature_caps)) {
+    if (const auto param = sip::find_param(sip::TokenWithParams(value).params, name)) return param;
+  }
+  return std::nullopt;
+}
+
+constexpr std::string_view hidden_path_capability = "+g.3gpp.thig-path";
+
+void hide_hidden_path(sip::Splice& splice, const sip::Message& response) {
+  const auto is_hidden_path = [](std::string_view item) {
+    return sip::same_word(sip::Param(item).name, hidden_path_capability);
+  };
+  for (const std::string_view value : response.values(sip::HeaderId::feature_caps))
+    splice.remove_items(value, ';', is_hidden_path);
+}
+
 }  // namespace
 
 void Registration::handle_acceptance(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
@@ -44,6 +64,7 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
     ue->radio = names_radio_access(request).value_or(ue->radio);
     if (grant) {
       context_.count(Counter::register_accepted);
+      ue->privileged |= is_privileged(context_.settings.security, *ue);
       ue->protection_expires() = std::max(ue->protection_expires(), context_.now + grant.length + sa_grace);
       if (attempt.bears_proof || ue->device_key == 0) {
         parts_.ues.take_over(*ue, device_key(context_.token_key, *sip::NameAddr::parse(grant.contact), attempt.scheme));
@@ -60,10 +81,13 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
 
   // Unless the REGISTER has been refused above.
   if (parts_.proxy.server_of(client)->awaits_final_response()) {
+    hide_hidden_path(splice, response);
     if (attempt.behind_nat) grant_keepalive(splice, response, context_.settings.transport.keepalive);
     parts_.proxy.pass_response(client, response, splice);
   }
-  if (ue != nullptr) parts_.ues.settle(*ue);
+  if (ue == nullptr) return;
+  if (grant) ensure_subscription(parts_, *ue);
+  parts_.ues.settle(*ue);
 }
 
 Ue* Registration::accept_on_sa(ClientTransaction& client, const sip::Message& request, const sip::Message& response,
@@ -101,7 +125,7 @@ Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& 
   }
   if (!grant) return known ? ue : nullptr;
 
-  if (ue != nullptr && !known) {
+  if (ue != nullptr && !known && !(ue->is_anonymous() && parts_.ues.identify(*ue, identity))) {
     context_.count(Counter::register_evicted);
     parts_.ues.remove(*ue);
   }
@@ -127,20 +151,32 @@ bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Mess
   if (identities.empty())
     identities = (joined << '<' << request.to.uri.text << '>').text().substr(service_route.size());
 
+  // What reg-event has added holds until the S-CSCF changes. Then the subscription, too, must be made anew.
+  const Binding* const earlier = ue.find_binding(client.relay.token.binding_key);
+  const bool same_scscf = earlier != nullptr && earlier->text[Binding::Field::service_route] == service_route;
+  const bool starts_over = ue.bindings == nullptr || (earlier != nullptr && !same_scscf);
+  const auto hidden_path = find_capability(response, hidden_path_capability);
+
   StoredFields<Binding::Field> text;
   const decltype(text)::Values values{request.to.uri.text,
                                       grant.contact,
                                       service_route,
                                       identities,
+                                      same_scscf ? earlier->text[Binding::Field::notified_identities] : "",
                                       response.value(sip::HeaderId::p_charging_function_addresses),
-                                      charging_param(response, "term-ioi")};
+                                      charging_param(response, "term-ioi"),
+                                      hidden_path ? sip::unquote(hidden_path->value) : ""};
   const bool stored = !joined.overflowed() && context_.store(text, values);
   Binding* const binding = stored ? parts_.ues.bind(ue, client.relay.token.binding_key) : nullptr;
   if (binding == nullptr) return false;
 
   binding->expires = context_.now + grant.length;
-  binding->next_hop =
-      next_hop_for(context_.settings, service_route, context_.settings.next_hops[client.relay.attempt.hop]);
+  binding->registrar = client.core_peer();
+  binding->emergency = client.relay.attempt.emergency;
+  binding->roamer = is_roamer(context_.settings.core, request.target);
+  binding->through_atcf = !context_.settings.core.atcf.empty() && find_capability(response, "+g.3gpp.atcf");
+  if (starts_over && !binding->emergency) ue.subscription = {};
+  parts_.locator.prepare(service_route);
   binding->text = std::move(text);
   return true;
 }

@@ -22,8 +22,8 @@ struct Admission {
   std::string_view private_identity;
   /// What we tell the core in Authorization (TS 24.229 7.2A.2); empty for nothing.
   std::string_view integrity_protected;
-  /// Further whole lines for the core.
-  std::string_view headers;
+  /// The core is told what access the UE is on: to check its line, or so as not to take it for a cellular one.
+  bool needs_access_info = false;
   /// The UE has given up its temporary SAs (TS 33.203 7.3.1).
   bool rejects_challenge = false;
 };
@@ -36,8 +36,8 @@ Verdict admit_register(const Application& application, const SaSet* arrived_on);
 
 Verdict admit_with_aka(const Application& application, const SaSet* arrived_on);
 Verdict admit_with_tls(const Application& application);
-/// For digest, GIBA and NASS. `line` is set for NASS.
-Verdict admit_by_address(const Application& application, Scheme scheme, const Line* line);
+/// For digest, GIBA and NASS.
+Verdict admit_by_address(const Application& application, Scheme scheme);
 
 /// 421 or 494 with our mechanisms (RFC 3329 2.3).
 Refusal refuse_agreement(const Application& application, Counter counter, sip::Status status,

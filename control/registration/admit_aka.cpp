@@ -1,4 +1,5 @@
 // TS 24.229 5.2.2.2 and K.2.2.2.2, TS 33.203 7.1 and M.7, RFC 3329 2.3.
+#include "control/emergency/emergency.hpp"
 #include "control/proxy/via.hpp"
 #include "control/registration/admission.hpp"
 #include "control/security/authorization.hpp"
@@ -96,7 +97,10 @@ Verdict admit_with_aka(const Application& application, const SaSet* arrived_on) 
   const bool on_newest = arrived_on != nullptr && arrived_on == arrived_on->ue->newest && !arrived_on->worn;
   Admission admission;
   admission.private_identity = credentials->private_identity;
-  admission.ue_key = make_ue_key(context.token_key, request.flow.remote.address, admission.private_identity);
+  admission.ue_key = arrived_on != nullptr
+                         ? arrived_on->ue->key
+                         : make_ue_key(context.token_key, request.flow.remote.address, admission.private_identity,
+                                       is_emergency_registration(message));
   admission.rejects_challenge = credentials->rejects_challenge() && !on_temporary;
   RegisterAttempt& attempt = admission.attempt;
   attempt.offer = *offer;

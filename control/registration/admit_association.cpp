@@ -42,6 +42,7 @@ std::optional<Claim> read_claim(const Application& application, Scheme scheme) {
   claim.credentials = Credentials::read(request.message);
   if (!claim.credentials && request.message.has(sip::HeaderId::authorization)) return std::nullopt;
   claim.holder = application.parts.ues.find_associated(request.flow);
+  if (claim.holder != nullptr && claim.holder->is_anonymous()) claim.holder = nullptr;
 
   Admission& admission = claim.admission;
   admission.ue_key = make_ue_key(application.parts.context.token_key, request.flow);
@@ -52,24 +53,6 @@ std::optional<Claim> read_claim(const Application& application, Scheme scheme) {
   admission.attempt.associated = claim.holder != nullptr && claim.holder->bindings != nullptr &&
                                  claim.holder->private_identity.view() == admission.private_identity;
   return claim;
-}
-
-std::string_view location_param(std::string_view access_type) {
-  if (sip::mentions(access_type, "pon") || sip::same_word(access_type, "IEEE-802.3ah")) return "fiber-location";
-  return sip::mentions(access_type, "dsl") ? "dsl-location" : "eth-location";
-}
-
-// TS 24.229 5.2.1 step 4. It also keeps the core from taking a REGISTER without Authorization for a cellular one.
-std::string_view describe_access(const Application& application, const Line* line) {
-  sip::Writer& out = application.scratch;
-  const size_t begin = out.size();
-  out << "P-Access-Network-Info: ";
-  if (line != nullptr) {
-    out << line->access_type << ';' << location_param(line->access_type) << "=\"" << line->location << '"';
-  } else {
-    out << application.parts.context.settings.security.access_type;
-  }
-  return (out << ";network-provided\r\n").text().substr(begin);
 }
 
 // Inside TLS that sec-agree led to.
@@ -93,7 +76,7 @@ std::optional<Refusal> check_tls_agreement(const Application& application, const
 
 }  // namespace
 
-Verdict admit_by_address(const Application& application, Scheme scheme, const Line* line) {
+Verdict admit_by_address(const Application& application, Scheme scheme) {
   auto claim = read_claim(application, scheme);
   if (!claim) return Refusal{Counter::register_bad_authorization, status::bad_request};
   Admission& admission = claim->admission;
@@ -102,8 +85,7 @@ Verdict admit_by_address(const Application& application, Scheme scheme, const Li
     if (claim->has_response()) admission.integrity_protected = "ip-assoc-pending";
     if (admission.attempt.associated) admission.integrity_protected = "ip-assoc-yes";
   }
-  if (line != nullptr || (scheme == Scheme::digest && !claim->credentials))
-    admission.headers = describe_access(application, line);
+  admission.needs_access_info = scheme == Scheme::nass || (scheme == Scheme::digest && !claim->credentials);
   return admission;
 }
 
@@ -132,7 +114,7 @@ Verdict admit_with_tls(const Application& application) {
 
   attempt.bears_proof = claim->has_response();
   if (!claim->credentials) {
-    admission.headers = describe_access(application, nullptr);
+    admission.needs_access_info = true;
   } else if (sip::same_word(claim->credentials->algorithm, "AKAv2-SHA-256")) {
     admission.integrity_protected = "tls-connected";
   } else if (attempt.associated || attempt.bears_proof) {

@@ -7,16 +7,9 @@ namespace {
 
 constexpr uint32_t default_registration_seconds = 3600;
 
-// Registrars add and drop URI parameters, so those play no part. The flows of one contact differ by reg-id.
+// The flows of one contact differ by reg-id.
 bool same_contact(const sip::NameAddr& a, const sip::NameAddr& b) {
-  if (a.uri.text != b.uri.text) {
-    const auto bare = [](sip::Uri uri) {
-      uri.params = uri.headers = {};
-      uri.port = uri.port_or_default();
-      return uri;
-    };
-    if (!sip::equivalent(bare(a.uri), bare(b.uri))) return false;
-  }
+  if (!same_contact_uri(a.uri, b.uri)) return false;
   const auto flow_a = sip::find_param(a.params, "reg-id");
   const auto flow_b = flow_a ? sip::find_param(b.params, "reg-id") : std::nullopt;
   return !flow_b || flow_a->value == flow_b->value;
@@ -24,6 +17,13 @@ bool same_contact(const sip::NameAddr& a, const sip::NameAddr& b) {
 
 }  // namespace
 
+bool same_contact_uri(sip::Uri a, sip::Uri b) {
+  for (sip::Uri* uri : {&a, &b}) {
+    uri->params = uri->headers = {};
+    uri->port = uri->port_or_default();
+  }
+  return sip::equivalent(a, b);
+}
 Duration granted_time(const sip::MessageIndex& response, const sip::NameAddr& contact) {
   uint32_t longest = 0;
   for (const std::string_view value : response.values(sip::HeaderId::contact)) {

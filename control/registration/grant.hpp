@@ -6,6 +6,8 @@
 
 namespace pcscf::control {
 
+/// Registrars add and drop URI parameters, so those play no part.
+bool same_contact_uri(sip::Uri a, sip::Uri b);
 /// How long the 200 says that `contact` is registered: 0 if it does not list it.
 Duration granted_time(const sip::MessageIndex& response, const sip::NameAddr& contact);
 

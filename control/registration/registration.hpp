@@ -24,8 +24,7 @@ class Registration {
 
  private:
   // request.cpp
-  void add_headers(sip::Splice& splice, const sip::Message& request, const Admission& admission,
-                   const FlowToken& token);
+  void add_headers(sip::Splice& splice, const Request& request, const Admission& admission, const Relay& relay);
   // challenge.cpp
   void handle_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
   void handle_aka_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice);
@@ -39,7 +38,7 @@ class Registration {
             const Grant& grant);
   void unbind(Ue& ue, const sip::Message& request, const sip::Message& response);
   // response.cpp
-  bool try_next_hop(ClientTransaction& client);
+
   void fail(ClientTransaction& client, const Refusal& refusal);
   void aim_failure(ClientTransaction& client, uint16_t code);
   void abort_authentication(const ClientTransaction& client);
@@ -47,8 +46,6 @@ class Registration {
   const ProcedureParts& parts_;
   Context& context_;
   TlsChallenges tls_challenges_;
-  /// The next hop tried first: the one after the last that was silent.
-  uint8_t first_hop_ = 0;
 };
 
 }  // namespace pcscf::control

@@ -1,10 +1,13 @@
 // A REGISTER on its way to the home network.
 #include <algorithm>
 
+#include "control/emergency/emergency.hpp"
 #include "control/proxy/charging.hpp"
+#include "control/registration/entry.hpp"
 
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
+#include "control/security/access_info.hpp"
 #include "control/security/authorization.hpp"
 #include "control/security/screening.hpp"
 
@@ -21,6 +24,7 @@ std::optional<bool> names_radio_access(const sip::MessageIndex& message) {
 void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   const sip::Message& message = request.message;
   sip::Writer scratch;
+  if (const auto refusal = check_entry(context_, message, scratch)) return parts_.proxy.refuse(request, *refusal);
   const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch}, arrived_on);
   if (const auto* refusal = std::get_if<Refusal>(&verdict)) return parts_.proxy.refuse(request, *refusal);
   if (const auto* reason = std::get_if<Counter>(&verdict)) return context_.count(*reason);
@@ -32,20 +36,20 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
     return parts_.proxy.refuse(request, {Counter::core_route_from_ue, status::forbidden});
   if (route == RouteVerdict::foreign) context_.count(Counter::foreign_route);
   sip::Splice splice(message);
-  splice.remove(sip::HeaderId::route);
-  if (!screen_from_ue(context_, splice, message)) return parts_.proxy.answer(request, status::bad_request);
 
-  Relay relay;
-  relay.token =
-      FlowToken::sign(context_.token_key, admission.ue_key, make_binding_key(context_.token_key, message.to.uri.text));
+  if (!screen_from_ue(context_, splice, message, false)) return parts_.proxy.answer(request, status::bad_request);
+
+  const bool emergency = is_emergency_registration(message);
+  Relay relay{Procedure::registration};
+  relay.token = FlowToken::sign(context_.token_key, admission.ue_key,
+                                make_binding_key(context_.token_key, message.to.uri.text, emergency));
   if (!relay.text.set(context_.text_budget, Relay::Field::identity, admission.private_identity)) {
     return parts_.proxy.refuse(request, {Counter::limit_text, status::unavailable});
   }
   relay.attempt = admission.attempt;
-  relay.attempt.hop = first_hop_;
-  add_headers(splice, message, admission, relay.token);
-  parts_.proxy.forward(request, splice, parts_.proxy.target_in_core(context_.settings.next_hops[first_hop_]),
-                       std::move(relay));
+  relay.attempt.emergency = emergency;
+  add_headers(splice, request, admission, relay);
+  parts_.proxy.forward(request, splice, aim_register(parts_, splice, message, emergency), std::move(relay));
 
   if (Ue* const ue = admission.rejects_challenge ? parts_.ues.find(admission.ue_key) : nullptr) {
     parts_.ues.sets().remove(ue->temporary);
@@ -53,16 +57,20 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   }
 }
 
-void Registration::add_headers(sip::Splice& splice, const sip::Message& request, const Admission& admission,
-                               const FlowToken& token) {
-  if (!admission.integrity_protected.empty()) add_integrity_protected(splice, request, admission.integrity_protected);
-  // The Path must be the same whichever hop a refresh takes.
-  const Endpoint local = parts_.proxy.target_in_core(context_.settings.next_hops.front()).sent_by;
-  sip::Writer& out = splice.append_headers() << "Path: <sip:" << token << '@' << local << ";lr;ob;term>\r\n";
-  if (!request.lists(sip::HeaderId::require, "path")) out << "Require: path\r\n";
-  out << "P-Visited-Network-ID: " << context_.visited_network << "\r\n" << admission.headers;
+void Registration::add_headers(sip::Splice& splice, const Request& request, const Admission& admission,
+                               const Relay& relay) {
+  const Settings& settings = context_.settings;
+  if (!admission.integrity_protected.empty())
+    add_integrity_protected(splice, request.message, admission.integrity_protected);
+  sip::Writer& out = splice.append_headers();
+  write_path(out << "Path: ", settings, relay.token);
+  out << "\r\nP-Visited-Network-ID: " << context_.visited_network << "\r\n";
+  if (!request.message.lists(sip::HeaderId::require, "path")) out << "Require: path\r\n";
+  if (admission.needs_access_info || settings.security.provide_access_info)
+    write_access_info(out, settings.security, request.flow.remote.address);
+  if (relay.attempt.emergency) write_emergency_priority(out, settings.emergency);
   sip::Writer icid;
-  write_request_vector(context_, out, make_icid(context_, icid));
+  write_request_vector(context_, out, make_icid(context_, icid), Charging::between_operators);
 }
 
 }  // namespace pcscf::control

@@ -22,7 +22,7 @@ void Registration::handle_response(ClientTransaction& client, const sip::Message
   if (code == 401) return handle_challenge(client, response, splice);
 
   const bool look_elsewhere = code < 400 || code == 480;
-  if ((look_elsewhere || code == status::unavailable.code) && try_next_hop(client)) return;
+  if (look_elsewhere && parts_.proxy.try_elsewhere(client)) return;
   if (look_elsewhere) return fail(client, {Counter::register_no_next_hop, status::server_timeout});
   context_.count(Counter::register_rejected_by_core);
   aim_failure(client, code);
@@ -37,19 +37,7 @@ void Registration::handle_response(ClientTransaction& client, const sip::Message
 }
 
 void Registration::handle_silence(ClientTransaction& client) {
-  const uint8_t silent = client.relay.attempt.hop;
-  if (first_hop_ == silent) first_hop_ = static_cast<uint8_t>((silent + 1) % context_.settings.next_hops.size());
-  if (!try_next_hop(client)) fail(client, {Counter::register_no_next_hop, status::server_timeout});
-}
-
-bool Registration::try_next_hop(ClientTransaction& client) {
-  const std::vector<NextHop>& hops = context_.settings.next_hops;
-  RegisterAttempt& attempt = client.relay.attempt;
-  if (++attempt.hops_failed >= hops.size()) return false;
-  attempt.hop = static_cast<uint8_t>((attempt.hop + 1) % hops.size());
-  if (!parts_.proxy.retarget(client, parts_.proxy.target_in_core(hops[attempt.hop]))) return false;
-  context_.count(Counter::register_failovers);
-  return true;
+  fail(client, {Counter::register_no_next_hop, status::server_timeout});
 }
 
 void Registration::fail(ClientTransaction& client, const Refusal& refusal) {

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "control/registration/admission.hpp"
+#include "control/security/access_info.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -20,14 +21,6 @@ std::optional<Scheme> agreed_scheme(const Application& application) {
     if (!tls || choose_offer(context, message, esp_mode_for(application.request))) return scheme;
   }
   return std::nullopt;
-}
-
-const Line* find_line(const SecuritySettings& security, const IpAddress& address) {
-  const Line* best = nullptr;
-  for (const Line& line : security.lines) {
-    if (line.network.contains(address) && (best == nullptr || line.network.length > best->network.length)) best = &line;
-  }
-  return best;
 }
 
 Refusal refuse_offer(const Application& application) {
@@ -77,16 +70,13 @@ Verdict admit_register(const Application& application, const SaSet* arrived_on) 
     return scheme == Scheme::tls ? admit_with_tls(application) : admit_with_aka(application, nullptr);
   }
 
-  const auto has_source = [&flow](const Prefix& network) { return network.contains(flow.remote.address); };
-  if (std::ranges::any_of(security.cellular_networks, has_source)) {
+  if (is_cellular(security, flow.remote.address)) {
     const bool giba = security.allows(Scheme::giba) && !message.has(HeaderId::authorization);
-    return giba ? admit_by_address(application, Scheme::giba, nullptr) : refuse_offer(application);
+    return giba ? admit_by_address(application, Scheme::giba) : refuse_offer(application);
   }
-  if (const Line* const line = security.allows(Scheme::nass) ? find_line(security, flow.remote.address) : nullptr) {
-    return admit_by_address(application, Scheme::nass, line);
-  }
-  return security.allows(Scheme::digest) ? admit_by_address(application, Scheme::digest, nullptr)
-                                         : refuse_offer(application);
+  if (security.allows(Scheme::nass) && find_line(security, flow.remote.address) != nullptr)
+    return admit_by_address(application, Scheme::nass);
+  return security.allows(Scheme::digest) ? admit_by_address(application, Scheme::digest) : refuse_offer(application);
 }
 
 }  // namespace pcscf::control

@@ -8,16 +8,16 @@ namespace pcscf::control {
 
 // The leading letters keep the uses of the key apart.
 
-uint64_t make_ue_key(const HashKey& key, const IpAddress& address, std::string_view private_identity) {
-  return uint64_t{bucket_of(address)} << 56 | fingerprint(key, 'u', address, private_identity) >> 8;
+uint64_t make_ue_key(const HashKey& key, const IpAddress& address, std::string_view private_identity, bool emergency) {
+  return uint64_t{bucket_of(address)} << 56 | fingerprint(key, emergency ? 'U' : 'u', address, private_identity) >> 8;
 }
 
 uint64_t make_ue_key(const HashKey& key, const Flow& arrival) {
   const auto& [address, port] = arrival.remote;
   return uint64_t{bucket_of(address)} << 56 | fingerprint(key, 'a', address, port, arrival.transport) >> 8;
 }
-uint64_t make_binding_key(const HashKey& key, std::string_view address_of_record) {
-  return fingerprint(key, 'b', address_of_record) | 1;
+uint64_t make_binding_key(const HashKey& key, std::string_view address_of_record, bool emergency) {
+  return fingerprint(key, emergency ? 'B' : 'b', address_of_record) | 1;
 }
 
 FlowToken FlowToken::sign(const HashKey& key, uint64_t ue_key, uint64_t binding_key) {

@@ -11,14 +11,15 @@
 
 namespace pcscf::control {
 
-/// Names one private identity at one address. The top byte is the address's bucket.
-uint64_t make_ue_key(const HashKey& key, const IpAddress& address, std::string_view private_identity);
+/// Names one private identity at one address. The top byte is the address's bucket. An emergency registration has
+/// SAs of its own (TS 33.203 6.1), and so another key.
+uint64_t make_ue_key(const HashKey& key, const IpAddress& address, std::string_view private_identity, bool emergency);
 /// The same for a UE without IPsec, which is named by where it sends from.
 uint64_t make_ue_key(const HashKey& key, const Flow& arrival);
 constexpr uint8_t bucket_of_ue_key(uint64_t ue_key) { return static_cast<uint8_t>(ue_key >> 56); }
 
 /// Names one address of record among a UE's registrations. Never 0.
-uint64_t make_binding_key(const HashKey& key, std::string_view address_of_record);
+uint64_t make_binding_key(const HashKey& key, std::string_view address_of_record, bool emergency);
 
 /// "p", the UE key, the binding key and a MAC for Path; "d", the UE key and a MAC for a dialog. All in hexadecimal.
 struct FlowToken {

@@ -72,6 +72,22 @@ void set_route(sip::Splice& splice, const sip::MessageIndex& request, std::strin
   splice.remove(HeaderId::route);
 }
 
+std::string_view write_route(sip::Writer& out, const NextHop& hop) {
+  const size_t begin = out.size();
+  out << "<sip:" << hop.user << (hop.user.empty() ? "" : "@");
+  if (hop.host.empty()) {
+    out << hop.endpoint;
+  } else {
+    out << hop.host;
+    if (hop.endpoint.port != Port::none) out << ':' << hop.endpoint.port;
+  }
+  if (hop.transport) out << (hop.transport == Transport::tcp ? ";transport=tcp" : ";transport=udp");
+  return (out << ";lr>").text().substr(begin);
+}
+
+void write_path(sip::Writer& out, const Settings& settings, const FlowToken& token) {
+  out << "<sip:" << token << '@' << path_endpoint(settings) << ";lr;ob;term>";
+}
 void write_core_record_route(sip::Writer& out, const FlowToken& token, const Endpoint& local, bool outbound) {
   out << "<sip:" << token << '@' << local << (outbound ? ";lr;ob>" : ";lr>");
 }

@@ -31,6 +31,10 @@ RouteVerdict judge_route(const Settings& settings, const sip::MessageIndex& requ
 /// Replaces all Route headers. Only the stored text goes on, whatever the UE wrote.
 void set_route(sip::Splice& splice, const sip::MessageIndex& request, std::string_view routes);
 
+/// The Route value for a configured hop, as a view into `out`.
+std::string_view write_route(sip::Writer& out, const NextHop& hop);
+/// The value of our Path.
+void write_path(sip::Writer& out, const Settings& settings, const FlowToken& token);
 /// Our entry as the core sees it, and as a UE sees it.
 void write_core_record_route(sip::Writer& out, const FlowToken& token, const Endpoint& local, bool outbound);
 void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue);

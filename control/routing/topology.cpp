@@ -32,10 +32,18 @@ std::optional<Endpoint> core_endpoint_for(const Settings& settings, const IpAddr
   return in_family;
 }
 
-bool is_trusted_source(const Settings& settings, const IpAddress& source) {
-  return std::ranges::any_of(settings.next_hops, [&](const NextHop& hop) { return hop.endpoint.address == source; }) ||
-         any_contains(settings.trusted_networks, source) || any_has_address(settings.core_addresses, source) ||
-         (any_contains(settings.core_addresses, source) && !any_contains(settings.access_addresses, source));
+Endpoint path_endpoint(const Settings& settings) {
+  const NextHop& first = settings.next_hops.front();
+  const auto facing = first.host.empty() ? core_endpoint_for(settings, first.endpoint.address) : std::nullopt;
+  return facing.value_or(Endpoint{settings.core_addresses.front().address, settings.core_port});
+}
+
+bool is_configured_source(const Settings& settings, const IpAddress& source) {
+  const auto is_source = [&source](const NextHop& hop) { return hop.host.empty() && hop.endpoint.address == source; };
+  for (const std::vector<NextHop>* hops : settings.configured_hops()) {
+    if (std::ranges::any_of(*hops, is_source)) return true;
+  }
+  return any_contains(settings.trusted_networks, source) || any_has_address(settings.core_addresses, source);
 }
 
 std::optional<Transport> named_transport(const sip::Uri& uri) {
@@ -44,20 +52,4 @@ std::optional<Transport> named_transport(const sip::Uri& uri) {
   if (param && sip::same_word(param->value, "tcp")) return Transport::tcp;
   return std::nullopt;
 }
-NextHop next_hop_for(const Settings& settings, const sip::Uri& uri, const NextHop& fallback) {
-  const auto address = uri.is_sip() ? uri.address() : std::nullopt;
-  if (!address || !core_endpoint_for(settings, *address)) return fallback;
-  NextHop hop{{*address, uri.port_or_default()}, named_transport(uri)};
-  // What the operator said of a next hop holds whichever URI leads there.
-  for (const NextHop& configured : settings.next_hops) {
-    if (configured.endpoint == hop.endpoint && configured.transport) return configured;
-  }
-  return hop;
-}
-
-NextHop next_hop_for(const Settings& settings, std::string_view routes, const NextHop& fallback) {
-  const auto first = sip::NameAddr::parse(*sip::Items(routes, ','));
-  return first ? next_hop_for(settings, first->uri, fallback) : fallback;
-}
-
 }  // namespace pcscf::control

@@ -1,4 +1,4 @@
-// Which addresses are ours, which are trusted, and where a URI leads.
+// Which addresses are ours, and which the configuration trusts.
 #pragma once
 
 #include <optional>
@@ -19,14 +19,12 @@ inline Endpoint access_endpoint_for(const Settings& settings, const Flow& flow) 
   return {flow.local.address, flow.sa_set ? settings.ipsec.server_port : flow.local.port};
 }
 
-/// Whether the configuration lets `source` speak for the core.
-bool is_trusted_source(const Settings& settings, const IpAddress& source);
+/// Our core address and port in Path, which must not change with the peer that a REGISTER goes to.
+Endpoint path_endpoint(const Settings& settings);
+
+/// Whether `source` is ours, a configured hop's, or in a trusted network.
+bool is_configured_source(const Settings& settings, const IpAddress& source);
 
 /// UDP or TCP, if the URI's transport parameter names one.
 std::optional<Transport> named_transport(const sip::Uri& uri);
-/// Where a request for `uri` goes. A host name, or an address in a family we lack, goes to `fallback`.
-NextHop next_hop_for(const Settings& settings, const sip::Uri& uri, const NextHop& fallback);
-/// The same for the first entry of a list of Route values, which may be empty.
-NextHop next_hop_for(const Settings& settings, std::string_view routes, const NextHop& fallback);
-
 }  // namespace pcscf::control

@@ -9,16 +9,16 @@ using sip::HeaderId;
 
 constexpr HeaderId set_only_by_network[] = {
     HeaderId::attestation_info,
-    HeaderId::feature_caps,
+
     HeaderId::origination_id,
-    HeaderId::p_asserted_identity,
+
     HeaderId::p_asserted_service,
     HeaderId::p_associated_uri,
     HeaderId::p_called_party_id,
     HeaderId::p_charging_function_addresses,
     HeaderId::p_charging_vector,
     HeaderId::p_media_authorization,
-    HeaderId::p_private_network_indication,
+
     HeaderId::p_profile_key,
     HeaderId::p_served_user,
     HeaderId::p_user_database,
@@ -53,6 +53,26 @@ bool remove_location_sources(sip::Splice& splice, const sip::MessageIndex& messa
   return removed;
 }
 
+bool remove_unless_privileged(const SecuritySettings& security, sip::Splice& splice, bool privileged) {
+  bool removed = false;
+  if (!privileged) removed |= splice.remove(HeaderId::p_asserted_identity);
+  if (!privileged) removed |= splice.remove(HeaderId::feature_caps);
+  const auto is_foreign_network = [&](std::string_view value) {
+    const auto is_named = [value](const std::string& domain) {
+      return sip::same_word(domain, sip::TokenWithParams(value).token);
+    };
+    return !privileged || std::ranges::none_of(security.private_networks, is_named);
+  };
+  return splice.remove_values(HeaderId::p_private_network_indication, is_foreign_network) || removed;
+}
+
+// RFC 5009 8: "supported" only says that the UE understands the header. Any other value opens or closes a gate.
+bool undo_early_media(EarlyMedia policy, sip::Splice& splice) {
+  const auto authorises = [](std::string_view value) { return !sip::same_word(value, "supported"); };
+  if (policy == EarlyMedia::allow || !splice.remove_values(HeaderId::p_early_media, authorises)) return false;
+  if (policy == EarlyMedia::inactive) splice.append_headers() << "P-Early-Media: inactive\r\n";
+  return true;
+}
 bool asks_for_identity_privacy(const sip::MessageIndex& message) {
   for (const std::string_view value : message.values(HeaderId::privacy)) {
     for (const std::string_view item : sip::Items(value, ';')) {
@@ -64,18 +84,23 @@ bool asks_for_identity_privacy(const sip::MessageIndex& message) {
 
 }  // namespace
 
-bool screen_from_ue(Context& context, sip::Splice& splice, const sip::MessageIndex& message) {
+bool screen_from_ue(Context& context, sip::Splice& splice, const sip::MessageIndex& message, bool privileged) {
   const Scrubbed integrity = remove_integrity_protected(splice, message);
   if (integrity != Scrubbed::clean) context.count(Counter::integrity_protected_forged);
   if (integrity == Scrubbed::unsafe) return false;
 
   bool claimed = remove_location_sources(splice, message);
   for (const HeaderId id : set_only_by_network) claimed |= message.has(id) && splice.remove(id);
+  claimed |= remove_unless_privileged(context.settings.security, splice, privileged);
+  claimed |= splice.remove_values(HeaderId::resource_priority,
+                                  [](std::string_view value) { return sip::mentions(value, "esnet"); });
   // A UE is the first hop, so it has no route to record.
   if (message.is_request()) claimed |= splice.remove(HeaderId::record_route);
   claimed |= splice.remove_values(HeaderId::p_access_network_info,
                                   [](std::string_view value) { return sip::mentions(value, "network-provided"); });
   if (claimed) context.count(Counter::core_header_from_ue);
+  if (!privileged && undo_early_media(context.settings.media.early_media, splice))
+    context.count(Counter::early_media_refused);
 
   for (const HeaderId id : meant_for_us) splice.remove(id);
   for (const HeaderId id : {HeaderId::require, HeaderId::proxy_require}) {

@@ -7,7 +7,8 @@
 namespace pcscf::control {
 
 /// Removes what only the network may say, and what is meant for us alone. False if the message must not go on.
-[[nodiscard]] bool screen_from_ue(Context& context, sip::Splice& splice, const sip::MessageIndex& message);
+[[nodiscard]] bool screen_from_ue(Context& context, sip::Splice& splice, const sip::MessageIndex& message,
+                                  bool privileged);
 
 /// Removes what a UE may not see. False if the message must not go on.
 [[nodiscard]] bool screen_towards_ue(Context& context, sip::Splice& splice, const sip::MessageIndex& message);

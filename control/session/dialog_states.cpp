@@ -11,9 +11,12 @@ using sip::Method;
 constexpr uint16_t early_dialog_terminated = 199;  // RFC 6228
 constexpr uint16_t no_such_dialog = 481;
 constexpr uint32_t default_subscription_seconds = 3600;
+// Phones ask for 600,000.
+constexpr uint32_t longest_subscription_seconds = 14 * 24 * 3600;
 
 Duration subscription_length(std::string_view seconds) {
-  return std::chrono::seconds{sip::parse_seconds(seconds).value_or(default_subscription_seconds)};
+  return std::chrono::seconds{
+      std::min(sip::parse_seconds(seconds).value_or(default_subscription_seconds), longest_subscription_seconds)};
 }
 
 Dialog::Field contact_of(Sender sender) {
@@ -80,7 +83,8 @@ void SessionTable::confirm(Session& session, Dialog& dialog, const sip::Message&
 
 void SessionTable::note_success(Session& session, Dialog& dialog, const sip::Message& response) {
   const Time now = context_.now;
-  if (dialog.confirmed && dialog.call_until > now) dialog.call_until = now + context_.settings.timers.idle_call;
+  if (dialog.confirmed && dialog.call_until > now && !dialog.timed && !dialog.released)
+    dialog.call_until = now + context_.settings.timers.idle_call;
 
   // A subscription outlasts its time by enough for the NOTIFY that ends it. A REFER's gets its time from a NOTIFY.
   if (response.method() == Method::subscribe) {
@@ -139,6 +143,26 @@ void SessionTable::on_dialog_response(const Ue& ue, const sip::Message& response
   settle(*found.session);
 }
 
+// RFC 4028 8.3: when the timer runs out the state goes, and hanging up is left to the ends.
+void SessionTable::set_session_timer(const Match& match, Duration interval) {
+  Dialog& dialog = *match.dialog;
+  if (!dialog.confirmed || dialog.released || dialog.call_until <= context_.now) return;
+  dialog.timed = interval > Duration{0};
+  dialog.call_until = context_.now + (dialog.timed ? interval : context_.settings.timers.idle_call);
+  arm(*match.session);
+}
+
+void SessionTable::set_loss_deadline(Session& session, Time deadline) {
+  session.loss_deadline = deadline;
+  arm(session);
+}
+
+void SessionTable::mark_released(const Match& match) {
+  match.dialog->released = true;
+  match.dialog->subscribed_until = {};
+  match.dialog->call_until = context_.now + grace(*match.session);
+  arm(*match.session);
+}
 void SessionTable::on_dialog_timeout(const Ue& ue, const sip::Message& request, Sender sender) {
   const Match found = match(ue, request, sender);
   if (!found || request.method() != Method::bye) return;

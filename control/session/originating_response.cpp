@@ -1,8 +1,10 @@
 // TS 24.229 5.2.6.3.4, .6, .8 and .10.
+#include "control/emergency/emergency_failure.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
 #include "control/security/screening.hpp"
 #include "control/session/originating.hpp"
+#include "control/session/supervision.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -20,6 +22,7 @@ void rewrite_own_record_route(sip::Splice& splice, const sip::Message& response,
 }  // namespace
 
 void handle_originating_response(const ProcedureParts& parts, ClientTransaction& client, const sip::Message& response) {
+  if (response.status() >= 300 && rescue_emergency_request(parts, client, response.status())) return;
   const Relay& relay = client.relay;
   sip::Splice splice(response);
   Session* const session = parts.sessions.find(relay.session);
@@ -34,12 +37,9 @@ void handle_originating_response(const ProcedureParts& parts, ClientTransaction&
     rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog, parts.context.settings, server->peer.flow);
   }
 
-  if (session != nullptr) {
-    sip::Writer routes;
-    parts.sessions.on_initial_response(*session, response, route_set_from_response(routes, response, own_entry));
-  } else if (const Ue* const ue = relay.in_dialog ? parts.ues.find(relay.ue) : nullptr) {
-    parts.sessions.on_dialog_response(*ue, response, Sender::ue, relay.text[Relay::Field::contact]);
-  }
+  sip::Writer routes;
+  track_response(parts, client, response, splice,
+                 session != nullptr ? route_set_from_response(routes, response, own_entry) : "");
   parts.proxy.pass_response(client, response, splice);
 }
 

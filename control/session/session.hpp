@@ -5,7 +5,8 @@
 
 #include "common/memory/stored_text.hpp"
 #include "common/time/timer_wheel.hpp"
-#include "control/settings.hpp"
+#include "control/locating/itinerary.hpp"
+#include "control/proxy/charging.hpp"
 #include "control/sip/fields.hpp"
 
 namespace pcscf::control {
@@ -31,10 +32,18 @@ struct Dialog {
   uint32_t ue_cseq = 0;
   uint32_t peer_cseq = 0;
   bool confirmed = false;
+  /// A session timer, not the last activity, sets `call_until`.
+  bool timed = false;
+  /// Its 200 made an offer that breaks the media policy.
+  bool release_on_ack = false;
+  /// We have hung up on it, and await this many answers.
+  bool released = false;
+  uint8_t byes_pending = 0;
   /// A call and subscriptions can share a dialog, which lasts until both are over (RFC 5057).
   Time call_until;
   Time subscribed_until;
 
+  bool refuses(sip::Method method) const { return released && method != sip::Method::ack; }
   Time ends() const { return std::max(call_until, subscribed_until); }
 };
 
@@ -51,6 +60,11 @@ struct Session {
     /// Terminating: the request's Record-Route, which is the route set of every dialog.
     route_set,
     charging_function_addresses,
+    /// The initial request's From and To.
+    initiator,
+    responder,
+    /// What the access network said when a bearer was lost.
+    loss_reason,
     count
   };
 
@@ -64,7 +78,17 @@ struct Session {
   /// The initial request has no final response yet.
   bool pending = true;
   /// The core peer that the initial request went to or came from.
-  NextHop first_hop;
+  CorePeer first_hop;
+  /// Of the initial request's server transaction.
+  uint64_t request_key = 0;
+  bool emergency = false;
+  /// We have cancelled the initial request.
+  bool cancelled = false;
+  Charging charging = Charging::between_operators;
+  /// A bit for each m-line whose bearer is lost. Unless SDP drops them all, the call is released at `loss_deadline`.
+  uint32_t lost_media = 0;
+  Time loss_deadline = Time::max();
+  Time life_deadline = Time::max();
   /// Until when a NOTIFY may add a dialog.
   Time forks_until = Time::max();
   Timer timer;

@@ -3,6 +3,11 @@
 #include "control/routing/route_set.hpp"
 
 namespace pcscf::control {
+namespace {
+
+constexpr uint32_t spare_emergency_sessions = 4;
+
+}  // namespace
 
 std::string_view contact_uri(const sip::MessageIndex& message) {
   const auto contact = sip::NameAddr::parse(message.first_value(sip::HeaderId::contact));
@@ -16,13 +21,23 @@ SessionTable::SessionTable(Context& context)
       sessions_(context.settings.limits.dialogs) {}
 
 Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& opening) {
-  if (ue.session_count >= context_.settings.limits.sessions_per_ue || dialogs_.full()) return nullptr;
+  // A UE that has used up its sessions can still call for help.
+  const Settings& settings = context_.settings;
+  const uint32_t limit =
+      (ue.is_anonymous() ? 0 : settings.limits.sessions_per_ue) + (opening.emergency ? spare_emergency_sessions : 0);
+  if (ue.session_count >= limit || dialogs_.full()) return nullptr;
   const std::string_view charging =
       opening.role == Role::terminating ? request.value(sip::HeaderId::p_charging_function_addresses) : "";
   StoredFields<Session::Field> text;
-  const decltype(text)::Values values{request.call_id, request.from.tag, contact_uri(request),
-                                      opening.icid,    opening.identity, opening.route_set,
-                                      charging};
+  const decltype(text)::Values values{request.call_id,
+                                      request.from.tag,
+                                      contact_uri(request),
+                                      opening.icid,
+                                      opening.identity,
+                                      opening.route_set,
+                                      charging,
+                                      request.value(sip::HeaderId::from),
+                                      request.value(sip::HeaderId::to)};
   Session* const session = context_.store(text, values) ? sessions_.create() : nullptr;
   if (session == nullptr) return nullptr;
 
@@ -33,6 +48,11 @@ Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& 
   session->method = request.method();
   session->initial_cseq = request.cseq.number;
   session->first_hop = opening.first_hop;
+  session->emergency = opening.emergency;
+  session->charging = opening.charging;
+  if (session->method == sip::Method::invite && !session->emergency)
+    session->life_deadline = context_.now + settings.timers.longest_call;
+  arm(*session);
   ++ue.session_count;
   return session;
 }
@@ -63,6 +83,11 @@ void SessionTable::discard_subscriptions(Ue& ue) {
   }
 }
 
+bool SessionTable::has_emergency_call(const Ue& ue) {
+  const Session* session = ue.sessions;
+  while (session != nullptr && !session->emergency) session = session->next;
+  return session != nullptr;
+}
 SessionTable::Match SessionTable::match(const Ue& ue, const sip::Message& message, Sender sender) const {
   Match result;
   for (Session* session = ue.sessions; session != nullptr; session = session->next) {
@@ -135,25 +160,19 @@ Duration SessionTable::grace(const Session& session) const {
   return std::max(session.ue->timers(settings).transaction_timeout(), settings.timers.wired.transaction_timeout());
 }
 
-bool SessionTable::settle(Session& session) {
-  if (session.pending) return true;
-  Time ends;
-  for (const Dialog* dialog = session.dialogs; dialog != nullptr; dialog = dialog->next) {
+Time SessionTable::arm(Session& session) {
+  Time ends = session.pending ? Time::max() : Time{};
+  for (const Dialog* dialog = session.dialogs; dialog != nullptr; dialog = dialog->next)
     ends = std::max(ends, dialog->ends());
-  }
-  const bool alive = ends > context_.now;
-  if (alive) {
-    wheel_.set(session.timer, ends, sessions_.index_of(session));
-  } else {
-    close(session);
-  }
-  return alive;
+  const Time next = std::min({ends, session.loss_deadline, session.life_deadline});
+  if (next != Time::max()) wheel_.set(session.timer, next, sessions_.index_of(session));
+  return ends;
 }
 
-void SessionTable::on_time() {
-  wheel_.advance(context_.now, [this](uint32_t slot) {
-    if (!settle(sessions_.at(slot))) context_.count(Counter::sessions_expired);
-  });
+bool SessionTable::settle(Session& session) {
+  const bool alive = arm(session) > context_.now;
+  if (!alive) close(session);
+  return alive;
 }
 
 }  // namespace pcscf::control

@@ -18,10 +18,12 @@ class SessionTable {
  public:
   struct Opening {
     Role role;
-    NextHop first_hop;
+    CorePeer first_hop;
     std::string_view icid;
     std::string_view identity;
     std::string_view route_set;
+    bool emergency = false;
+    Charging charging = Charging::between_operators;
   };
 
   struct Match {
@@ -38,6 +40,7 @@ class SessionTable {
   void close(Session& session);
   void discard_all(Ue& ue);
   void discard_subscriptions(Ue& ue);
+  static bool has_emergency_call(const Ue& ue);
 
   Session* find(Handle<Session> handle) const { return sessions_.find(handle); }
   Handle<Session> handle_of(const Session& session) const { return sessions_.handle_of(session); }
@@ -56,7 +59,21 @@ class SessionTable {
   void on_dialog_response(const Ue& ue, const sip::Message& response, Sender sender, std::string_view request_contact);
   void on_dialog_timeout(const Ue& ue, const sip::Message& request, Sender sender);
 
-  void on_time();
+  /// An INVITE or UPDATE has succeeded. An `interval` of 0 means that the call has no session timer.
+  void set_session_timer(const Match& match, Duration interval);
+  /// These two close no session, so that one who walks a UE's sessions may call them.
+  void set_loss_deadline(Session& session, Time deadline);
+  void mark_released(const Match& match);
+
+  /// `on_overdue` is called with each call that is past a deadline, and must move it.
+  template <class Callback>
+  void on_time(Callback on_overdue) {
+    wheel_.advance(context_.now, [&](uint32_t slot) {
+      Session& session = sessions_.at(slot);
+      if (std::min(session.loss_deadline, session.life_deadline) <= context_.now) on_overdue(session);
+      if (!settle(session)) context_.count(Counter::sessions_expired);
+    });
+  }
 
  private:
   Dialog* add_dialog(Session& session, const sip::Message& from_responder, std::string_view route_set);
@@ -66,6 +83,8 @@ class SessionTable {
   Duration grace(const Session& session) const;
   /// Closes the session if nothing in it is alive, or else sets its timer. Returns whether it is still there.
   bool settle(Session& session);
+  /// Sets the timer, and returns when the last dialog ends.
+  Time arm(Session& session);
 
   Context& context_;
   TimerWheel wheel_;

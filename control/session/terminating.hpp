@@ -9,6 +9,7 @@ namespace pcscf::control {
 void handle_terminating_request(const ProcedureParts& parts, const Request& request, Ue& ue, const FlowToken& token);
 void handle_terminating_response(const ProcedureParts& parts, ClientTransaction& client, const sip::Message& response);
 
+Refusal refuse_for_missing_ue(const Settings& settings, const sip::Message& request);
 /// What a response shares with its request. In an initial request the UE chooses the To tag.
 inline uint64_t dialog_fingerprint(const Context& context, const sip::Message& message, bool in_dialog) {
   return context.hash(message.call_id, message.from.tag, in_dialog ? message.to.tag : "");

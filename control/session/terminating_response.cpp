@@ -1,6 +1,7 @@
 // TS 24.229 5.2.6.4.4, .6, .8 and .10.
 #include "control/routing/route_set.hpp"
 #include "control/security/screening.hpp"
+#include "control/session/supervision.hpp"
 #include "control/session/terminating.hpp"
 
 namespace pcscf::control {
@@ -48,29 +49,27 @@ void restore_path(Context& context, sip::Splice& splice, const ClientTransaction
 
 void handle_terminating_response(const ProcedureParts& parts, ClientTransaction& client, const sip::Message& response) {
   const Relay& relay = client.relay;
-  const ServerTransaction* const server = parts.proxy.server_of(client);
-  if (server == nullptr) return parts.context.count(Counter::sip_stray_response);
+  const Ue* const ue = parts.ues.find(relay.ue);
+  const bool privileged = ue != nullptr && ue->privileged;
 
   sip::Splice splice(response);
   Session* const session = parts.sessions.find(relay.session);
-  if (!screen_from_ue(parts.context, splice, response)) {
+  if (!screen_from_ue(parts.context, splice, response, privileged)) {
     if (response.status() < 200) return;
     if (session != nullptr && session->pending) parts.sessions.close(*session);
     return parts.proxy.fail(client, {Counter::integrity_protected_forged, status::bad_gateway});
   }
-  restore_path(parts.context, splice, client, response, server->peer.flow.local);
+  if (const ServerTransaction* const server = parts.proxy.server_of(client))
+    restore_path(parts.context, splice, client, response, server->peer.flow.local);
 
   sip::Writer& added = splice.append_headers() << relay.text[Relay::Field::charging_vector];
   const std::string_view identity = relay.text[Relay::Field::identity];
-  if (!identity.empty() && (response.status() < 300 || !relay.record_routed)) {
+  const bool asserts_itself = privileged && response.has(sip::HeaderId::p_asserted_identity);
+  if (!identity.empty() && !asserts_itself && (response.status() < 300 || !relay.record_routed)) {
     added << "P-Asserted-Identity: " << identity << "\r\n";
   }
 
-  if (session != nullptr) {
-    parts.sessions.on_initial_response(*session, response, {});
-  } else if (const Ue* const ue = relay.in_dialog ? parts.ues.find(relay.ue) : nullptr) {
-    parts.sessions.on_dialog_response(*ue, response, Sender::peer, relay.text[Relay::Field::contact]);
-  }
+  track_response(parts, client, response, splice, {});
   parts.proxy.pass_spliced_response(client, response, splice);
 }
 

@@ -29,6 +29,9 @@ void begin_response(Writer& out, const Message& request, Status status, uint64_t
 
 void finish_without_body(Writer& out) { out << "Content-Length: 0\r\n\r\n"; }
 
+void finish_with_body(Writer& out, std::string_view body) {
+  out << "Content-Length: " << body.size() << "\r\n\r\n" << body;
+}
 void write_ack(Writer& out, const MessageIndex& invite, const Message& response) {
   begin_hop_request(out, "ACK", invite, response.cseq.number);
   copy_headers(out, response, HeaderId::to);

@@ -14,9 +14,10 @@ struct Status {
 };
 
 /// RFC 3261 8.2.6: the status line and the copied headers. `tag` goes on a To without one, except in a 100.
-/// Add any other headers, then call `finish_without_body`.
+/// Add any other headers, then call one of the two below.
 void begin_response(Writer& out, const Message& request, Status status, uint64_t tag);
 void finish_without_body(Writer& out);
+void finish_with_body(Writer& out, std::string_view body);
 
 /// RFC 3261 17.1.1.3: acknowledges a failure response to `invite`.
 void write_ack(Writer& out, const MessageIndex& invite, const Message& response);

@@ -10,6 +10,8 @@
   X(authorization, "Authorization", 0)                                 \
   X(call_id, "Call-ID", 'i')                                           \
   X(contact, "Contact", 'm')                                           \
+  X(content_disposition, "Content-Disposition", 0)                     \
+  X(content_encoding, "Content-Encoding", 'e')                         \
   X(content_length, "Content-Length", 'l')                             \
   X(content_type, "Content-Type", 'c')                                 \
   X(cseq, "CSeq", 0)                                                   \
@@ -19,6 +21,7 @@
   X(from, "From", 'f')                                                 \
   X(geolocation, "Geolocation", 0)                                     \
   X(max_forwards, "Max-Forwards", 0)                                   \
+  X(min_se, "Min-SE", 0)                                               \
   X(origination_id, "Origination-Id", 0)                               \
   X(p_access_network_info, "P-Access-Network-Info", 0)                 \
   X(p_asserted_identity, "P-Asserted-Identity", 0)                     \
@@ -27,6 +30,7 @@
   X(p_called_party_id, "P-Called-Party-ID", 0)                         \
   X(p_charging_function_addresses, "P-Charging-Function-Addresses", 0) \
   X(p_charging_vector, "P-Charging-Vector", 0)                         \
+  X(p_early_media, "P-Early-Media", 0)                                 \
   X(p_media_authorization, "P-Media-Authorization", 0)                 \
   X(p_preferred_identity, "P-Preferred-Identity", 0)                   \
   X(p_private_network_indication, "P-Private-Network-Indication", 0)   \
@@ -44,12 +48,14 @@
   X(refer_sub, "Refer-Sub", 0)                                         \
   X(remote_party_id, "Remote-Party-ID", 0)                             \
   X(require, "Require", 0)                                             \
+  X(resource_priority, "Resource-Priority", 0)                         \
   X(restoration_info, "Restoration-Info", 0)                           \
   X(route, "Route", 0)                                                 \
   X(security_client, "Security-Client", 0)                             \
   X(security_server, "Security-Server", 0)                             \
   X(security_verify, "Security-Verify", 0)                             \
   X(service_route, "Service-Route", 0)                                 \
+  X(session_expires, "Session-Expires", 'x')                           \
   X(subscription_state, "Subscription-State", 0)                       \
   X(supported, "Supported", 'k')                                       \
   X(timestamp, "Timestamp", 0)                                         \

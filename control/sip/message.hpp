@@ -1,6 +1,7 @@
 // A SIP message, indexed once. It holds views: the text must outlive it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -167,5 +168,12 @@ class Message : public MessageIndex {
  private:
   void check_request();
 };
+
+/// Whether a request other than REGISTER starts a dialog or stands alone.
+inline bool is_initial(const Message& request) {
+  constexpr std::array others{Method::register_, Method::ack,    Method::cancel, Method::bye,
+                              Method::prack,     Method::update, Method::info};
+  return request.to.tag.empty() && std::find(others.begin(), others.end(), request.method()) == others.end();
+}
 
 }  // namespace pcscf::sip

@@ -40,18 +40,6 @@ bool same_unescaped(std::string_view a, std::string_view b, Case letter_case) {
   return a.empty() && b.empty();
 }
 
-bool same_number(std::string_view a, std::string_view b) {
-  const auto skip_separators = [](std::string_view& digits) {
-    digits.remove_prefix(std::min(digits.find_first_not_of("-.()"), digits.size()));
-  };
-  for (;; a.remove_prefix(1), b.remove_prefix(1)) {
-    skip_separators(a);
-    skip_separators(b);
-    if (a.empty() || b.empty()) return a.empty() && b.empty();
-    if (to_lower(a.front()) != to_lower(b.front())) return false;
-  }
-}
-
 bool same_host(const HostPort& a, const HostPort& b) {
   if (a.port != b.port) return false;
   if (same_word(a.host, b.host)) return true;
@@ -128,6 +116,18 @@ std::optional<Uri> Uri::parse(std::string_view text) {
   uri.params = rest.substr(host_end, params_end - host_end);
   uri.headers = rest.substr(params_end);
   return uri;
+}
+
+bool same_number(std::string_view a, std::string_view b) {
+  const auto skip_separators = [](std::string_view& digits) {
+    digits.remove_prefix(std::min(digits.find_first_not_of("-.()"), digits.size()));
+  };
+  for (;; a.remove_prefix(1), b.remove_prefix(1)) {
+    skip_separators(a);
+    skip_separators(b);
+    if (a.empty() || b.empty()) return a.empty() && b.empty();
+    if (to_lower(a.front()) != to_lower(b.front())) return false;
+  }
 }
 
 bool equivalent(const Uri& a, const Uri& b) {

@@ -32,12 +32,16 @@ struct Uri : HostPort {
   std::string_view headers;  ///< From the question mark.
 
   static std::optional<Uri> parse(std::string_view text);
+  /// What may stand as a Request-URI.
+  std::string_view without_headers() const { return text.substr(0, text.size() - headers.size()); }
   bool is_sip() const { return scheme == Scheme::sip || scheme == Scheme::sips; }
 };
 
 /// RFC 3261 19.1.4 and RFC 3966 4.
 bool equivalent(const Uri& a, const Uri& b);
 
+/// Equal but for visual separators (RFC 3966 5.1.1).
+bool same_number(std::string_view a, std::string_view b);
 /// The tel URI that sip:+number@host;user=phone stands for (TS 24.229 5.2.6.3.1). Its `text` is still the SIP URI.
 std::optional<Uri> as_tel(const Uri& uri);
 

@@ -29,8 +29,18 @@ Branch ClientTransactions::branch_of(const ClientTransaction& client) const {
 
 void ClientTransactions::start(ClientTransaction& client) {
   transmitter_.send(client.peer, client.message.view());
+  // The ACK of a 2xx has a transaction only while it waits for DNS.
+  if (client.method == sip::Method::ack) return destroy(client);
+  client.state = TransactionState::trying;
   const TimerProfile& timers = *client.peer.timers;
-  wait(client, timers.transaction_timeout(), client.peer.is_reliable() ? Duration{0} : timers.t1);
+  Duration patience = timers.transaction_timeout();
+  if (client.itinerary.has_alternative) patience = std::min(patience, context_.settings.core.failover_time);
+  wait(client, patience, client.peer.is_reliable() ? Duration{0} : timers.t1);
+}
+
+void ClientTransactions::park(ClientTransaction& client, Duration patience) {
+  client.state = TransactionState::locating;
+  wait(client, patience);
 }
 
 ClientTransaction* ClientTransactions::match(const sip::Message& message) const {
@@ -43,13 +53,18 @@ ClientTransaction* ClientTransactions::match(const sip::Message& message) const 
 }
 
 void ClientTransactions::give_up(ClientTransaction& client, Silence silence) {
-  if (client.server) user_.on_silence(client, silence);
+  if (client.relay.procedure != Procedure::none) user_.on_silence(client, silence);
   destroy(client);
 }
 
 void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {
   if (client.is_invite()) return on_invite_response(client, response);
-  if (response.status() < 200) client.state = TransactionState::proceeding;
+  if (response.status() < 200) {
+    // A peer that has spoken gets the full time.
+    const bool first = std::exchange(client.state, TransactionState::proceeding) == TransactionState::trying;
+    if (first && client.itinerary.has_alternative)
+      wait(client, client.peer.timers->transaction_timeout(), client.schedule.interval);
+  }
   report(client, response);
   // The Completed state would only swallow repeats, and a response without a transaction is dropped anyway.
   if (response.status() >= 200) destroy(client);
@@ -127,7 +142,7 @@ void ClientTransactions::send_cancel(ClientTransaction& invite, std::string_view
 }
 
 void ClientTransactions::report(ClientTransaction& client, const sip::Message& response) {
-  if (client.server && response.status() != 100) user_.on_response(client, response);
+  if (client.relay.procedure != Procedure::none && response.status() != 100) user_.on_response(client, response);
 }
 
 void ClientTransactions::wait(ClientTransaction& client, Duration lifetime, Duration interval) {
@@ -157,6 +172,10 @@ void ClientTransactions::on_timer(ClientTransaction& client) {
     return send_cancel(client, {});
   }
   if (!client.awaits_final_response()) return destroy(client);
+  if (client.state == TransactionState::locating) {
+    context_.count(Counter::core_unreachable);
+    return give_up(client, Silence::unreachable);
+  }
   context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
   give_up(client, Silence::timeout);
 }

@@ -10,7 +10,7 @@ namespace pcscf::control {
 
 /// Why a request got no final response.
 enum class Silence : uint8_t { timeout, unreachable };
-/// Hears about requests forwarded for a server transaction. The request is in `client.message` during each call,
+/// Hears about requests that belong to a procedure. The request is in `client.message` during each call,
 /// except that it is kept past an INVITE's first 2xx only if it went to a UE.
 class TransactionUser {
  public:
@@ -30,6 +30,8 @@ class ClientTransactions {
   Branch branch_of(const ClientTransaction& client) const;
   /// Sends the request in `client.message`.
   void start(ClientTransaction& client);
+  /// Holds it back until `start`, or gives up on it after `patience`.
+  void park(ClientTransaction& client, Duration patience);
   void destroy(ClientTransaction& client) { pool_.destroy(client); }
 
   ClientTransaction* find(Handle<ClientTransaction> handle) const { return pool_.find(handle); }

@@ -5,6 +5,7 @@
 
 #include "common/memory/stored_text.hpp"
 #include "common/time/timer_wheel.hpp"
+#include "control/locating/itinerary.hpp"
 #include "control/proxy/relay.hpp"
 #include "control/sip/fields.hpp"
 #include "control/transaction/peer.hpp"
@@ -13,7 +14,8 @@ namespace pcscf::control {
 
 struct ClientTransaction;
 
-enum class TransactionState : uint8_t { trying, proceeding, completed, confirmed, accepted };
+/// A client is `locating` until it is known where its request goes.
+enum class TransactionState : uint8_t { locating, trying, proceeding, completed, confirmed, accepted };
 
 /// A state's two timers in one: the next retransmission, and the end of the state.
 struct Schedule {
@@ -56,6 +58,11 @@ struct ClientTransaction : Transaction {
   /// None for a request of our own.
   Handle<ServerTransaction> server;
   Relay relay;
+  Itinerary itinerary;
+
+  CorePeer core_peer() const {
+    return {peer.flow.remote, peer.either_transport ? std::nullopt : std::optional(peer.flow.transport)};
+  }
 };
 
 }  // namespace pcscf::control

@@ -24,6 +24,24 @@ Association& UeTable::associate(Ue& ue, const Flow& flow) {
   return *ue.association;
 }
 
+Ue* UeTable::admit_anonymous(const Flow& arrival, Port contact_port) {
+  const uint64_t key = make_ue_key(context_.token_key, arrival);
+  const bool has_room = anonymous_count_ < context_.settings.emergency.max_unregistered && find(key) == nullptr;
+  Ue* const ue = has_room ? find_or_create(key, arrival.remote.address, {}) : nullptr;
+  if (ue == nullptr) return nullptr;
+  ++anonymous_count_;
+  Association& association = associate(*ue, arrival);
+  association.contact_port = contact_port;
+  association.expires = context_.now + context_.settings.timers.air.transaction_timeout();
+  settle(*ue);
+  return ue;
+}
+
+bool UeTable::identify(Ue& ue, std::string_view private_identity) {
+  const bool stored = context_.store(ue.private_identity, private_identity);
+  if (stored) --anonymous_count_;
+  return stored;
+}
 void UeTable::dissociate(Ue& ue) {
   if (ue.association == nullptr) return;
   if (ue.association->flow.stream != StreamId::none) context_.output.hold(ue.association->flow.stream, false);

@@ -7,16 +7,19 @@ namespace {
 
 template <class Predicate>
 std::optional<Identity> find_in(const Binding& binding, Predicate accept) {
-  for (const std::string_view value : sip::Items(binding.text[Binding::Field::identities], ',')) {
-    const auto registered = sip::NameAddr::parse(value);
-    if (registered && accept(registered->uri)) return Identity{&binding, *registered};
+  for (const Binding::Field list : {Binding::Field::identities, Binding::Field::notified_identities}) {
+    for (const std::string_view value : sip::Items(binding.text[list], ',')) {
+      const auto registered = sip::NameAddr::parse(value);
+      if (registered && accept(registered->uri)) return Identity{&binding, *registered};
+    }
   }
   return std::nullopt;
 }
 
 template <class Predicate>
-std::optional<Identity> find_in(const Ue& ue, Predicate accept) {
+std::optional<Identity> find_in(const Ue& ue, Registered among, Predicate accept) {
   for (const Binding* binding = ue.bindings; binding != nullptr; binding = binding->next) {
+    if (among == (binding->emergency ? Registered::normally : Registered::for_emergency)) continue;
     if (auto identity = find_in(*binding, accept)) return identity;
   }
   return std::nullopt;
@@ -35,15 +38,15 @@ void Identity::write(sip::Writer& out) const {
   out << '<' << uri.text.substr(0, user_begin) << wildcard_user << uri.text.substr(user_begin + uri.user.size()) << '>';
 }
 
-std::optional<Identity> find_identity(const Ue& ue, const sip::Uri& uri) {
+std::optional<Identity> find_identity(const Ue& ue, const sip::Uri& uri, Registered among) {
   const std::array<std::optional<sip::Uri>, 2> forms{uri, sip::as_tel(uri)};
   for (const auto& form : forms) {
     const auto is_same = [&form](const sip::Uri& own) { return !is_wildcard(own) && sip::equivalent(own, *form); };
-    if (auto identity = form ? find_in(ue, is_same) : std::nullopt) return identity;
+    if (auto identity = form ? find_in(ue, among, is_same) : std::nullopt) return identity;
   }
   for (const auto& form : forms) {
     const auto includes = [&form](const sip::Uri& own) { return is_wildcard(own) && wildcard_includes(own, *form); };
-    if (auto identity = form ? find_in(ue, includes) : std::nullopt) {
+    if (auto identity = form ? find_in(ue, among, includes) : std::nullopt) {
       identity->wildcard_user = form->user;
       return identity;
     }
@@ -55,6 +58,32 @@ std::optional<Identity> default_identity(const Binding& binding) {
   return find_in(binding, [](const sip::Uri& own) { return !is_wildcard(own); });
 }
 
+std::optional<Identity> default_identity(const Ue& ue, Registered among) {
+  return find_in(ue, among, [](const sip::Uri& own) { return !is_wildcard(own); });
+}
+
+std::optional<Identity> first_identity_of_other_scheme(const Binding& binding, const sip::Uri& uri) {
+  return find_in(binding, [&uri](const sip::Uri& own) {
+    return !is_wildcard(own) && (uri.is_sip() ? own.scheme == sip::Scheme::tel : own.is_sip());
+  });
+}
+
+bool holds_identity(const Ue& ue, const sip::Uri& uri) {
+  return find_in(ue, Registered::normally, [&uri](const sip::Uri& own) { return sip::equivalent(own, uri); })
+      .has_value();
+}
+
+// A digest user is kept as the name, a space and the realm.
+bool is_privileged(const SecuritySettings& security, const Ue& ue) {
+  const std::string_view identity = ue.private_identity.view();
+  const size_t space = identity.find(' ');
+  const std::string_view user = identity.substr(0, space);
+  return std::ranges::any_of(security.privileged_senders, [&](std::string_view listed) {
+    if (user.find('@') != sip::npos || space == sip::npos) return listed == user;
+    return listed.starts_with(user) && listed.substr(user.size()).starts_with('@') &&
+           listed.substr(user.size() + 1) == identity.substr(space + 1);
+  });
+}
 bool covers(const Binding& binding, const sip::Uri& uri) {
   const auto is_same = [&uri](const sip::Uri& own) { return sip::equivalent(own, uri); };
   const auto address_of_record = sip::Uri::parse(binding.text[Binding::Field::address_of_record]);

@@ -48,15 +48,22 @@ void UeTable::shorten_protection(Ue& ue, Time deadline) {
 
 void UeTable::settle(Ue& ue) {
   const Time next_binding = expire_bindings(ue);
+  // An emergency call outlives the registration that it was made on, or the lack of one.
+  if (ue.is_authenticated() && ue.protection_expires() <= context_.now && sessions_.has_emergency_call(ue) &&
+      (ue.newest == nullptr || !ue.newest->worn)) {
+    ue.protection_expires() = context_.now + sa_grace;
+  }
   if (ue.association != nullptr && ue.association->expires <= context_.now) dissociate(ue);
   const Time next_set = ue.association != nullptr ? ue.association->expires : expire_sets(ue);
   if (!ue.is_authenticated()) {
     if (ue.temporary == nullptr) return remove(ue);
     // Only a challenge is left, and it must inherit nothing.
     sessions_.discard_all(ue);
+    ue.subscription = {};
+    ue.privileged = false;
     while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
   }
-  wheel_.set(ue.timer, std::min(next_binding, next_set), ues_.index_of(ue));
+  wheel_.set(ue.timer, std::min({next_binding, next_set, ue.subscription.due}), ues_.index_of(ue));
 }
 
 Time UeTable::expire_bindings(Ue& ue) {

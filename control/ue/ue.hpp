@@ -6,6 +6,7 @@
 #include "common/memory/stored_text.hpp"
 #include "common/plane/flow.hpp"
 #include "common/time/timer_wheel.hpp"
+#include "control/reg_event/subscription.hpp"
 #include "control/security/sec_agree.hpp"
 #include "control/settings.hpp"
 
@@ -57,16 +58,23 @@ struct Binding {
     service_route,
     /// P-Associated-URI; the first is the default.
     identities,
+    /// Further identities that only reg-event has told us of.
+    notified_identities,
     charging_function_addresses,
     term_ioi,
+    /// Our Path as the home network knows it, when a border hides the real one.
+    hidden_path,
     count
   };
 
   Binding* next = nullptr;
   uint64_t key = 0;
   Time expires;
-  /// Where the UE's requests go first.
-  NextHop next_hop;
+  /// The peer that accepted the REGISTER. Requests go there if the Service-Route leads nowhere.
+  CorePeer registrar;
+  bool emergency = false;
+  bool roamer = false;
+  bool through_atcf = false;
   StoredFields<Field> text;
 };
 
@@ -88,17 +96,22 @@ struct Ue {
 
   /// It is reached over the air, and so gets the longer timers.
   bool radio = false;
+  /// It may assert identities itself (TS 24.229 5.2.6.3.1).
+  bool privileged = false;
   /// It ignored a connection from us, so until this time none is tried.
   Time ignores_tcp_until;
   uint32_t session_count = 0;
   Binding* bindings = nullptr;  ///< Oldest first.
   Session* sessions = nullptr;  ///< Newest first.
+  Subscription subscription;
   Timer timer;
 
   /// The set that protects what we send; null until the UE has authenticated.
   SaSet* set_in_use() const { return previous_in_use ? previous : newest; }
 
   bool is_authenticated() const { return newest != nullptr || association != nullptr; }
+  /// It has an association only because it made an emergency request without registering.
+  bool is_anonymous() const { return private_identity.view().empty(); }
   /// When an authenticated UE stops being that.
   Time& protection_expires() const { return association != nullptr ? association->expires : newest->expires; }
   Binding* find_binding(uint64_t binding_key) const {

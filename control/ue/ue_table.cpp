@@ -62,6 +62,7 @@ void UeTable::remove(Ue& ue) {
   for (SaSet** set : {&ue.temporary, &ue.newest, &ue.previous}) sets_.remove(*set);
   dissociate(ue);
   const uint32_t slot = ues_.index_of(ue);
+  if (ue.is_anonymous()) --anonymous_count_;
   by_key_.erase(slot);
   by_address_.erase(slot);
   if (ue.device_key != 0) by_identity_.erase(slot);
@@ -103,10 +104,6 @@ void UeTable::on_takeover(const Takeover& takeover) {
     context_.count(Counter::register_moved);
     remove(ues_.at(*slot));
   }
-}
-
-void UeTable::on_time() {
-  wheel_.advance(context_.now, [this](uint32_t slot) { settle(ues_.at(slot)); });
 }
 
 }  // namespace pcscf::control

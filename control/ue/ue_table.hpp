@@ -54,7 +54,29 @@ class UeTable {
   void take_over(Ue& ue, uint64_t device_key);
   void on_takeover(const Takeover& takeover);
 
-  void on_time();
+  /// A UE for an emergency request from someone who is not registered. Null when there is no room.
+  Ue* admit_anonymous(const Flow& arrival, Port contact_port);
+  /// Gives an anonymous UE the identity that it has now registered, so that its emergency call goes on.
+  bool identify(Ue& ue, std::string_view private_identity);
+
+  /// Calls `visit` with each UE at `address`. It must remove none.
+  template <class Visitor>
+  void for_each_at(const IpAddress& address, Visitor visit) {
+    by_address_.find(context_.hash(address), [&](uint32_t slot) {
+      if (ues_.at(slot).address == address) visit(ues_.at(slot));
+      return false;
+    });
+  }
+
+  /// `on_subscription_due` is called with each UE whose subscription needs attention.
+  template <class Callback>
+  void on_time(Callback on_subscription_due) {
+    wheel_.advance(context_.now, [&](uint32_t slot) {
+      Ue& ue = ues_.at(slot);
+      if (ue.subscription.due <= context_.now) on_subscription_due(ue);
+      settle(ue);
+    });
+  }
 
   SaTable& sets() { return sets_; }
   uint32_t size() const { return ues_.size(); }
@@ -76,6 +98,7 @@ class UeTable {
   SlotIndex by_key_;
   SlotIndex by_address_;
   SlotIndex by_identity_;
+  uint32_t anonymous_count_ = 0;
 };
 
 }  // namespace pcscf::control

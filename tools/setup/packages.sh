@@ -6,7 +6,7 @@ pcscf_packages() {
   case $1 in
     build)
       echo g++ cmake ninja-build pkgconf ccache mold
-      echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev
+      echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev libpugixml-dev libc-ares-dev
       echo libconfig++-dev libfmt-dev libspdlog-dev libcli11-dev libasio-dev nlohmann-json3-dev
       echo libabsl-dev libexpected-dev libgtest-dev libgmock-dev
       echo librte-net-af-packet23 librte-net-af-xdp23 librte-net-memif23 librte-net-tap23 librte-net-virtio23
