@@ -1,0 +1,2 @@
+pcscf_test(simulator_tests pcscf_sim)
+pcscf_python_test(simulator_programs)

@@ -1,0 +1,144 @@
+"""tools/demo and pcscf-sim against the real pcscfd, each test in network namespaces of its own."""
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+TOOLS = Path(__file__).resolve().parents[2] / "tools"
+sys.path.insert(0, str(TOOLS))
+
+from lab.network import IPV4, IPV6, Lab, program, wait_for  # noqa: E402
+from lab.pcscfd import Pcscfd  # noqa: E402
+from lab.simulator import Simulator, problems  # noqa: E402
+
+WHOLE_LIFE = ["register", "call", "refresh", "cancel", "reauthenticate", "message", "call", "deregister"]
+both_families = pytest.mark.parametrize("addresses", [IPV4, IPV6], ids=["ipv4", "ipv6"])
+
+
+def run_steps(lab, pcscfd, steps, phones, options=()):
+    simulator = Simulator(lab, steps, ["--phones", phones, *options])
+    for _ in steps:
+        report = simulator.step()
+        assert (problems(report), report["succeeded"]) == ("", phones), pcscfd.describe_counters()
+    summary = simulator.finish()
+    assert summary["ok"], summary
+    return summary
+
+
+@pytest.mark.parametrize("options", [[], ["--ipv6"]], ids=["ipv4", "ipv6"])
+def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_path, options):
+    output = tmp_path / "with a space"
+    demo = subprocess.run([TOOLS / "demo", "--output", output, *options], capture_output=True, text=True, timeout=300)
+    assert demo.returncode == 0, demo.stdout + demo.stderr
+    for arrow in ("-- REGISTER --", "== REGISTER ==", "== INVITE ==", "-- INVITE --", "== 200 OK (BYE) =="):
+        assert arrow in demo.stdout
+    if not shutil.which("tshark"):
+        pytest.skip("tshark is not installed")
+
+    def shown(condition, field):
+        return subprocess.check_output(["tshark", "-r", output / "demo.pcap", "-Y", condition, "-T", "fields", "-e",
+                                        field], env={**os.environ, "WIRESHARK_CONFIG_DIR": str(output)}, text=True)
+
+    methods = set(shown("esp.icv_good == 1 && sip", "sip.CSeq.method").split())
+    assert methods == {"REGISTER", "INVITE", "PRACK", "UPDATE", "ACK", "BYE"}
+    assert shown("_ws.malformed || (esp && !sip) || esp.icv_bad == 1", "frame.number") == ""
+
+
+def stand_in_programs(folder, name, script):
+    for each in ("pcscfd", "pcscfctl", "pcscf-sim"):
+        if each != name:
+            (folder / each).symlink_to(program(each))
+    (folder / name).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / name).chmod(0o755)
+    return {**os.environ, "PCSCF_BIN": str(folder)}
+
+
+def test_the_demo_fails_when_a_step_does(tmp_path):
+    environment = stand_in_programs(tmp_path, "pcscf-sim", f'exec "{program("pcscf-sim")}" "$@" --algorithms '
+                                                           "null/aes-gcm")
+    demo = subprocess.run([TOOLS / "demo", "--output", tmp_path], env=environment, capture_output=True, text=True,
+                          timeout=300)
+    assert demo.returncode == 1
+    assert "REGISTER got 494" in demo.stderr and "sec_agree_no_common_algorithm" in demo.stderr
+
+
+def test_an_interrupted_demo_leaves_no_process_or_folder(tmp_path):
+    note = tmp_path / "daemon"
+    environment = stand_in_programs(tmp_path, "pcscfd", f'echo "$$ $PWD" >"{note}"; exec sleep 300')
+    with subprocess.Popen([TOOLS / "demo", "--output", tmp_path], env=environment) as demo:
+        wait_for(lambda: note.exists() and note.read_text().endswith("\n"), "the demo to start its daemon")
+        demo.send_signal(signal.SIGINT)
+        assert demo.wait(timeout=60) == 130
+    pid, folder = note.read_text().strip().split(" ", 1)
+    assert not Path("/proc", pid).exists() and not Path(folder).exists()
+
+
+@both_families
+def test_calls_cross_between_two_shards(addresses):
+    with Lab("veth", addresses) as lab:
+        pcscfd = Pcscfd(lab, "shards = 2;")
+        # Five phones call in a ring, so with phones on both shards some calls must cross.
+        run_steps(lab, pcscfd, ["register", "call"], 5)
+        shards = pcscfd.show("counters")["shards"]
+        assert sum(shard["registrations"] for shard in shards) == 5
+        for shard in shards:
+            assert shard["calls_originated"] == shard["calls_terminated"] == shard["registrations"] > 0
+        summary = run_steps(lab, pcscfd, WHOLE_LIFE, 200, ["--window", 8, "--concurrency", 32])
+        assert (summary["answered"], summary["messages"]) == (400, 200)
+        pcscfd.stop()
+
+
+@both_families
+def test_load_runs_over_memif(addresses):
+    with Lab("memif", addresses) as lab:
+        pcscfd = Pcscfd(lab)
+        summary = run_steps(lab, pcscfd, WHOLE_LIFE, 1000, ["--callee", "tel:+15555550100"])
+        assert summary["acknowledged"] == 2000
+        counters = pcscfd.counters()
+        assert counters["calls_answered"] == 2000 and counters["ip_reassembled"] > 0 and counters["registrations"] == 0
+        pcscfd.stop()
+
+
+def test_phones_and_core_run_apart_with_keys_from_a_file_that_reach_no_output(tmp_path):
+    key = "00112233445566778899aabbccddeeff"
+    (tmp_path / "keys").write_text(f"k = {key}\nopc = {key}\n")
+    common = [program("pcscf-sim"), "--phones", 2, "--imsi", "999700000012345", "--domain", "ims.example"]
+    with Lab("veth") as lab:
+        pcscfd = Pcscfd(lab)
+        core = lab.enter_context(lab.world.start([*common, "--keys", tmp_path / "keys", "--core", IPV4.core, "--json",
+                                                  "--trace", tmp_path / "trace"], stdout=subprocess.PIPE))
+        lab.callback(core.kill)
+        assert json.loads(core.stdout.readline())["ready"]
+        phones = [*common, "--pcscf", IPV4.pcscf_access, "--address", IPV4.first_phone]
+
+        wrong = lab.world.start([*phones, "register"], stdout=subprocess.PIPE)
+        assert "2 failed: the network's AUTN is not genuine" in wrong.communicate()[0] and wrong.returncode == 1
+        output = lab.world.run([*phones, "--keys", tmp_path / "keys", "--algorithms", "hmac-md5-96/null"])
+        core.terminate()
+        assert core.wait() == 0
+        assert pcscfd.counters()["calls_answered"] == 4
+    output += (tmp_path / "trace").read_text()
+    assert "401 Unauthorized" in output and key not in output and "ck=" not in output
+
+
+@pytest.mark.parametrize("arguments, message", [
+    ([], "give --pcscf"),
+    (["--pcscf", "pcscf.example"], "--pcscf needs an address"),
+    (["--pcscf", "192.0.2.1", "--address", "2001:db8::1"], "differ in family"),
+    (["--pcscf", "192.0.2.1", "--address", "100.64.0.1", "dance"], "no step called dance"),
+    (["--pcscf", "192.0.2.1", "--address", "100.64.0.1", "call"], "needs a --callee"),
+    (["--pcscf", "192.0.2.1", "--address", "100.64.0.1"], "ip route add local"),
+    (["--core", "198.51.100.2", "--imsi", "1"], "15 digits"),
+    (["--core", "198.51.100.2", "--keys", "/nonexistent"], "cannot read /nonexistent"),
+    (["--core", "198.51.100.2", "--k", "00"], "32 hexadecimal digits"),
+    (["--core", "198.51.100.2"], "cannot listen on 198.51.100.2:5060"),
+])
+def test_a_wrong_command_line_is_explained(arguments, message):
+    with Lab("memif") as lab:
+        process = lab.world.start([program("pcscf-sim"), *arguments], stderr=subprocess.PIPE)
+        assert message in process.communicate(timeout=60)[1] and process.returncode == 2

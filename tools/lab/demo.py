@@ -1,0 +1,74 @@
+"""Registers two simulated phones through a real pcscfd, and connects a call between them."""
+import argparse
+import shlex
+from pathlib import Path
+
+from lab import ladder
+from lab.capture import Capture
+from lab.namespace import LabError
+from lab.network import IPV4, IPV6, Lab, run_tool
+from lab.pcscfd import Pcscfd
+from lab.simulator import Simulator, problems
+
+STEPS = {
+    "register": "Each phone registers: IMS AKA, then four ESP security associations",
+    "call": "A calls B with preconditions, and hangs up",
+}
+# Wireshark reads these, and esp_sa, from the folder that WIRESHARK_CONFIG_DIR names.
+WIRESHARK_PREFERENCES = "esp.enable_encryption_decode: TRUE\nesp.enable_authentication_check: TRUE\n"
+
+
+def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path) -> list[ladder.Message]:
+    trace = lab.folder / "trace"
+    simulator = Simulator(lab, list(STEPS), ["--phones", 2, "--count", 1, "--concurrency", 1, "--hold", 0.2,
+                                             "--trace", trace, "--export-sa", output / "esp_sa"])
+    messages: list[ladder.Message] = []
+    for step, title in STEPS.items():
+        report = simulator.step()
+        capture.collect()
+        print(f"\n{title}\n{ladder.heading()}")
+        for line in trace.read_text().splitlines()[len(messages):]:
+            messages.append(ladder.Message.from_trace(line, lab.addresses.first_phone))
+            print(ladder.draw(messages[-1], messages[0].microseconds))
+        if report["failed"]:
+            raise LabError(f"the step '{step}' failed: {problems(report)}\n{pcscfd.describe_counters()}")
+    summary = simulator.finish()
+    if not summary["ok"] or summary["acknowledged"] != 1:
+        raise LabError(f"{problems(summary) or 'phone B got no ACK'}\n{pcscfd.describe_counters()}")
+    return messages
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="tools/demo", description=__doc__)
+    parser.add_argument("--ipv6", action="store_true", help="use IPv6 on both sides")
+    parser.add_argument("--output", type=Path, default=Path(__file__).parents[2] / "build" / "demo", metavar="DIR",
+                        help="where the capture and its keys go (build/demo)")
+    arguments = parser.parse_args()
+    output = arguments.output.resolve()
+    output.mkdir(parents=True, exist_ok=True)
+    pcap = output / "demo.pcap"
+    if not (output / "preferences").exists():
+        (output / "preferences").write_text(WIRESHARK_PREFERENCES)
+
+    with Lab("veth", IPV6 if arguments.ipv6 else IPV4) as lab:
+        pcscfd = Pcscfd(lab)
+        print(f"pcscfd is running in a private network: {pcscfd.show('status')['fast_path']}")
+        print("In the ladders, ===> is SIP in ESP and ---> is clear SIP.")
+        capture = Capture(lab)
+        try:
+            messages = run_steps(lab, pcscfd, capture, output)
+        finally:
+            capture.save(pcap)
+        protected = sum(message.esp for message in messages)
+        on_wire = sum(frame.starts_esp_packet() for frame in capture.frames)
+        if on_wire < protected:
+            raise LabError(f"the phones saw {protected} messages in ESP, but the capture has {on_wire} ESP packets")
+        pcscfd.stop()
+
+    print(f"\nBoth phones registered and the call completed: {len(messages)} messages, {protected} of them in ESP.")
+    print("The capture holds both of pcscfd's links. To read it decrypted (tshark -r works the same):")
+    print(f"  WIRESHARK_CONFIG_DIR={shlex.quote(str(output))} wireshark {shlex.quote(str(pcap))}")
+
+
+if __name__ == "__main__":
+    run_tool("demo", main)

@@ -1,0 +1,46 @@
+"""Draws pcscf-sim's trace as a sequence diagram."""
+import json
+from dataclasses import dataclass
+
+COLUMNS = ("phone A", "phone B", "P-CSCF", "core")
+PCSCF, CORE = 2, 3
+SPACING = 28
+MARGIN = 11
+
+
+@dataclass(frozen=True)
+class Message:
+    microseconds: int
+    source: int
+    destination: int
+    label: str
+    esp: bool
+
+    @staticmethod
+    def from_trace(line: str, phone_a: str) -> "Message":
+        record = json.loads(line)
+        address = record["local"].rpartition(":")[0].strip("[]")
+        party = CORE if record["side"] == "core" else 0 if address == phone_a else 1
+        first, _, rest = record["line"].partition(" ")
+        label = rest if first == "SIP/2.0" else first
+        if label.startswith("200"):
+            label += f" ({record['cseq'].split()[-1]})"
+        source, destination = (party, PCSCF) if record["sent"] else (PCSCF, party)
+        return Message(record["microseconds"], source, destination, label, record["esp"])
+
+
+def heading() -> str:
+    line = "ms".rjust(MARGIN - 5)
+    for column, name in enumerate(COLUMNS):
+        line = line.ljust(MARGIN + SPACING * column - len(name) // 2) + name
+    return line
+
+
+def draw(message: Message, origin_microseconds: int) -> str:
+    """A double line is ESP."""
+    left, right = (SPACING * column for column in sorted((message.source, message.destination)))
+    shaft = f" {message.label[:SPACING - 6]} ".center(right - left - 2, "=" if message.esp else "-")
+    arrow = shaft + ">" if message.source < message.destination else "<" + shaft
+    lines = (" " * (SPACING - 1)).join("|" * len(COLUMNS))
+    time = f"{(message.microseconds - origin_microseconds) / 1000:.1f}".rjust(MARGIN - 5).ljust(MARGIN)
+    return time + lines[:left + 1] + arrow + lines[right:]

@@ -1,0 +1,34 @@
+// The command line of pcscf-sim.
+#pragma once
+
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "tools/sim/core/settings.hpp"
+#include "tools/sim/load/load.hpp"
+#include "tools/sim/phone/phone.hpp"
+#include "tools/sim/wire/link.hpp"
+
+namespace pcscf::sim {
+
+struct Options {
+  /// At least one of these two is played.
+  std::optional<PhoneSettings> phones;
+  std::optional<CoreSettings> core;
+  /// Kernel sockets are used without it.
+  std::optional<DpdkSettings> dpdk;
+  std::vector<Step> steps;
+  Pace pace;
+  Timing timing;
+  std::optional<uint64_t> seed;
+  bool json = false;
+  bool pause = false;
+  std::string trace_path;
+  std::string sa_path;
+};
+
+/// Returns an exit status if the command line itself was the whole job, or is wrong; what there is to say is printed.
+std::variant<Options, int> parse_options(int argc, char** argv);
+
+}  // namespace pcscf::sim

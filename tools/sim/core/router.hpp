@@ -1,0 +1,28 @@
+// The S-CSCF between two phones, as a stateless proxy (RFC 3261 16.11).
+#pragma once
+
+#include "control/sip/splice.hpp"
+#include "tools/sim/core/registrar.hpp"
+
+namespace pcscf::sim {
+
+/// The functions for requests return empty, or the status to refuse with.
+class Router {
+ public:
+  Router(Output& output, const Endpoint& address) : output_(output), address_(address) {}
+
+  /// Sends an initial request, or its CANCEL or ACK, along the callee's Path (TS 24.229 5.4.3.3).
+  std::string_view deliver(const sip::Message& request, const Binding& callee);
+  /// Sends a request within a dialog to the Route after ours.
+  std::string_view follow_route(const sip::Message& request);
+  void relay_response(const sip::Message& response);
+
+ private:
+  std::string_view forward(const sip::Message& request, sip::Splice& splice, std::string_view next_hop);
+  void send(const Endpoint& destination, sip::Splice& splice);
+
+  Output& output_;
+  Endpoint address_;
+};
+
+}  // namespace pcscf::sim

@@ -1,0 +1,107 @@
+#include "tools/sim/load/load.hpp"
+
+#include "tools/sim/phone/phones.hpp"
+#include "tools/sim/text/headers.hpp"
+
+namespace pcscf::sim {
+namespace {
+
+constexpr unsigned max_starts_per_turn = 32;
+
+Procedure procedure_of(Step step) {
+  switch (step) {
+    case Step::register_: return Procedure::registration;
+    case Step::deregister: return Procedure::deregistration;
+    case Step::call: return Procedure::call;
+    case Step::cancel: return Procedure::cancelled_call;
+    case Step::message: return Procedure::message;
+    default: return Procedure::refresh;
+  }
+}
+
+}  // namespace
+
+void Reasons::add(std::string_view reason) {
+  const std::string safe = printable(reason);
+  ++counts_[counts_.size() < max_distinct || counts_.contains(safe) ? safe : "other"];
+  ++total_;
+}
+
+void Load::begin(Step step, const Phones& phones, Micros now) {
+  report_ = {.step = step};
+  attempts_.resize(phones.count());
+  began_ = now_ = now;
+  turn_ = 0;
+}
+
+bool Load::exhausted() const {
+  const bool timed = pace_.duration > Micros{0};
+  if (report_.step == Step::wait) return timed && now_ - began_ >= pace_.duration;
+  if (once_per_phone() || (pace_.count == 0 && !timed)) return report_.started == attempts_.size();
+  return (pace_.count != 0 && report_.started == pace_.count) || (timed && now_ - began_ >= pace_.duration);
+}
+
+bool Load::may_start() const {
+  const double due = pace_.rate * std::chrono::duration<double>(now_ - began_).count();
+  return report_.step != Step::wait && !exhausted() && waiting_ < pace_.window && in_progress_ < pace_.concurrency &&
+         in_progress_ < attempts_.size() && (pace_.rate == 0 || static_cast<double>(report_.started) <= due);
+}
+
+// Callers are taken a prime apart, so that the P-CSCF does not meet them in the order of its memory.
+uint32_t Load::next_caller() {
+  const uint64_t stride = attempts_.size() % 7919 == 0 ? 7907 : 7919;
+  while (true) {
+    const auto phone = static_cast<uint32_t>(turn_++ * stride % attempts_.size());
+    if (!attempts_[phone].running) return phone;
+  }
+}
+
+bool Load::advance(Phones& phones, Micros now) {
+  now_ = now;
+  if (!done()) report_.elapsed = now - began_;
+  unsigned starts = 0;
+  for (; starts < max_starts_per_turn && may_start(); ++starts) {
+    const uint32_t phone = once_per_phone() ? static_cast<uint32_t>(report_.started) : next_caller();
+    if (once_per_phone() && phones.phone(phone).attempt) break;
+    start(phones, phone);
+  }
+  return starts > 0;
+}
+
+void Load::start(Phones& phones, uint32_t phone) {
+  attempts_[phone] = {.started = now_, .running = true, .waiting = true};
+  ++report_.started;
+  ++in_progress_;
+  ++waiting_;
+  const Time now{std::chrono::duration_cast<Duration>(now_)};
+  if (once_per_phone()) return phones.start(procedure_of(report_.step), phone, now);
+  const std::string& callee = pace_.callee.empty() ? phones.phone((phone + 1) % phones.count()).callable : pace_.callee;
+  phones.start(procedure_of(report_.step), phone, callee, pace_.hold, now);
+}
+
+void Load::on_reached(uint32_t phone) {
+  Attempt& attempt = attempts_[phone];
+  if (!std::exchange(attempt.waiting, false)) return;
+  attempt.latency = now_ - attempt.started;
+  --waiting_;
+}
+
+void Load::on_result(const Result& result) {
+  if (result.unprompted) {
+    if (!result.failure.empty()) faults_.add("a refresh that fell due failed: " + std::string(result.failure));
+    return;
+  }
+  on_reached(result.phone);
+  attempts_[result.phone].running = false;
+  --in_progress_;
+  if (!result.failure.empty()) return report_.failures.add(result.failure);
+  if (report_.step == Step::reauthenticate && !result.authenticated) {
+    return report_.failures.add("the network did not challenge the refresh");
+  }
+  ++report_.succeeded;
+  report_.latency.add(attempts_[result.phone].latency);
+}
+
+void Load::on_fault(Side /*side*/, std::string_view reason) { faults_.add(reason); }
+
+}  // namespace pcscf::sim

@@ -1,0 +1,102 @@
+// Has the phones do one step after another at a set pace, and keeps the score.
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "tools/sim/agent/context.hpp"
+#include "tools/sim/load/latency.hpp"
+
+namespace pcscf::sim {
+
+class Phones;
+
+enum class Step : uint8_t { register_, refresh, reauthenticate, deregister, call, cancel, message, wait };
+inline constexpr std::string_view step_names[] = {"register", "refresh", "reauthenticate", "deregister",
+                                                  "call",     "cancel",  "message",        "wait"};
+
+struct Pace {
+  /// Starts a second; 0 for as many as the other limits allow.
+  double rate = 0;
+  uint32_t concurrency = 10'000;
+  /// The most attempts that have had no response from the far end yet.
+  uint32_t window = 32;
+  /// For calls and messages: whichever is reached first, 0 being no limit. With neither, one for each phone.
+  uint64_t count = 0;
+  Micros duration{};
+  Duration hold{};
+  /// Whom to call. Empty for each phone to call the next.
+  std::string callee;
+};
+
+/// How often each thing went wrong. The reasons are safe to print.
+class Reasons {
+ public:
+  /// Further ones are counted as "other".
+  static constexpr size_t max_distinct = 64;
+
+  void add(std::string_view reason);
+  uint64_t total() const { return total_; }
+  const std::map<std::string, uint64_t>& counts() const { return counts_; }
+
+ private:
+  std::map<std::string, uint64_t> counts_;
+  uint64_t total_ = 0;
+};
+
+struct StepReport {
+  Step step = Step::wait;
+  uint64_t started = 0;
+  uint64_t succeeded = 0;
+  Reasons failures;
+  /// Of successes: for a call until the far end's first response, else until the end.
+  Latency latency;
+  Micros elapsed{};
+};
+
+/// Times count from the same start as the phones' Time.
+class Load : public Observer {
+ public:
+  explicit Load(Pace pace) : pace_(std::move(pace)) {}
+
+  /// The step before must be done.
+  void begin(Step step, const Phones& phones, Micros now);
+  /// Starts what is due, and returns whether anything was. Results that follow are timed at `now`.
+  bool advance(Phones& phones, Micros now);
+  bool done() const { return in_progress_ == 0 && exhausted(); }
+
+  const StepReport& report() const { return report_; }
+  /// What the P-CSCF did wrong, and failures of refreshes that fell due.
+  const Reasons& faults() const { return faults_; }
+
+  void on_result(const Result& result) override;
+  void on_fault(Side side, std::string_view reason) override;
+  void on_reached(uint32_t phone) override;
+
+ private:
+  struct Attempt {
+    Micros started{};
+    Micros latency{};
+    bool running = false;
+    bool waiting = false;
+  };
+
+  bool once_per_phone() const { return report_.step < Step::call; }
+  bool exhausted() const;
+  bool may_start() const;
+  uint32_t next_caller();
+  void start(Phones& phones, uint32_t phone);
+
+  Pace pace_;
+  StepReport report_;
+  Reasons faults_;
+  std::vector<Attempt> attempts_;
+  Micros began_{};
+  Micros now_{};
+  uint64_t turn_ = 0;
+  uint32_t in_progress_ = 0;
+  uint32_t waiting_ = 0;
+};
+
+}  // namespace pcscf::sim

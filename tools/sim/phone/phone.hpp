@@ -1,0 +1,85 @@
+// One simulated phone's state, and what all of them are set up with.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/time/timer_wheel.hpp"
+#include "tools/sim/agent/context.hpp"
+#include "tools/sim/agent/subscribers.hpp"
+#include "tools/sim/text/profile.hpp"
+
+namespace pcscf::sim {
+
+struct PhoneSettings {
+  /// Phone n is subscriber n, has the nth address from `first_address`, and takes profile n modulo their number.
+  Subscribers subscribers;
+  IpAddress first_address;
+  std::vector<Profile> profiles{generic_profile()};
+  /// Where clear SIP is sent from, and to.
+  Port clear_port{5080};
+  Endpoint pcscf;
+  uint32_t expires = 600'000;
+  /// The highest sequence number that each USIM has seen.
+  Sqn sqn = 0;
+
+  const Profile& profile(uint32_t phone) const { return profiles[phone % profiles.size()]; }
+};
+
+/// An SA set and what was agreed for it.
+struct Agreement {
+  SaSetId id;
+  ProtectedPorts ue;
+  ProtectedPorts pcscf;
+  std::string security_server;
+};
+
+struct Phone {
+  /// SaSetId::slot is below this times the number of phones.
+  static constexpr uint32_t sets_per_phone = 3;
+
+  uint32_t index = 0;
+  IpAddress address;
+  std::string imsi;
+  Sqn sqn = 0;
+
+  /// `temporary` is being authenticated. `previous` still receives after `current` has replaced it.
+  Agreement temporary, current, previous;
+  uint32_t generation = 0;
+  /// The ports and SPIs of the latest Security-Client.
+  ProtectedPorts offer;
+
+  bool registered = false;
+  /// The default public identity, the URI that others call, and the Route of an initial request.
+  std::string identity, callable, route;
+  Timer refresh_timer;
+
+  uint64_t call_id = 0;
+  uint32_t cseq = 0;
+  std::string realm, credentials;
+
+  /// The registration procedure in progress.
+  struct Attempt {
+    Procedure procedure;
+    bool unprompted = false;
+    uint8_t challenges = 0;
+    bool rejected_network = false;
+    SaSetId sent_on;
+  };
+  std::optional<Attempt> attempt;
+
+  const Agreement* agreement(SaSetId id) const {
+    for (const Agreement* set : {&current, &temporary, &previous}) {
+      if (id && set->id == id) return set;
+    }
+    return nullptr;
+  }
+  /// On UDP everything leaves from our client port for the P-CSCF's server port (TS 33.203 7.1).
+  Flow flow_on(const Agreement& set, const IpAddress& pcscf) const {
+    return {Side::access, Transport::udp, {address, set.ue.client}, {pcscf, set.pcscf.server}, set.id};
+  }
+};
+
+}  // namespace pcscf::sim

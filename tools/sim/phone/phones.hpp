@@ -1,0 +1,46 @@
+// A range of simulated phones. They have no socket and no clock: the caller brings messages and the time.
+#pragma once
+
+#include "tools/sim/agent/callee.hpp"
+#include "tools/sim/agent/caller.hpp"
+#include "tools/sim/phone/registration.hpp"
+
+namespace pcscf::sim {
+
+/// Each procedure ends in one Observer::on_result, at once if the phone is in no state to start it. A registered phone
+/// answers calls and refreshes its registration by itself.
+class Phones : private Speaker {
+ public:
+  Phones(const Context& context, PhoneSettings settings, Time now);
+
+  /// A registration, a refresh or a deregistration. A refresh is a re-authentication if the network challenges it.
+  void start(Procedure procedure, uint32_t phone, Time now);
+  /// A call, a cancelled call or a message to the URI `target`. An answered call is hung up after `hold`.
+  void start(Procedure procedure, uint32_t phone, std::string_view target, Duration hold, Time now);
+
+  /// `arrival.sa_set` is the set whose SA authenticated the message. One for another address is ignored.
+  void on_message(const Flow& arrival, std::string_view text, Time now);
+  void on_time(Time now);
+
+  uint32_t count() const { return settings_.subscribers.count; }
+  const Phone& phone(uint32_t index) const { return phones_[index]; }
+  const Tally& tally() const { return callee_.tally(); }
+  uint64_t retransmissions() const { return transactions_.retransmissions(); }
+  /// No call or transaction is in progress.
+  bool idle() const { return transactions_.pending() + caller_.calls() + callee_.calls() == 0; }
+
+ private:
+  const Profile& profile(uint32_t user) const override { return settings_.profile(user); }
+  Flow describe(uint32_t user, const Flow& arrival, Fields& fields) const override;
+
+  const Context context_;
+  const PhoneSettings settings_;
+  Transactions transactions_;
+  Caller caller_;
+  Callee callee_;
+  // The phones hold timers of the registration's wheel, so they must be destroyed before it.
+  std::optional<Registration> registration_;
+  std::vector<Phone> phones_;
+};
+
+}  // namespace pcscf::sim

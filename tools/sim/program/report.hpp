@@ -1,0 +1,28 @@
+// What pcscf-sim prints, as text or as lines of JSON.
+#pragma once
+
+#include "dataplane/counters.hpp"
+#include "tools/sim/agent/callee.hpp"
+#include "tools/sim/load/load.hpp"
+
+namespace pcscf::sim {
+
+struct Summary {
+  bool ok = false;
+  Tally received;
+  uint64_t retransmissions = 0;
+  const Reasons& faults;
+  const dataplane::Counters& wire;
+};
+
+/// `busy` is the time that the simulator had work during the step.
+void print_step(const StepReport& report, Micros busy, bool json);
+void print_summary(const Summary& summary, bool json);
+/// Announces that everything is listening.
+void print_ready(bool json);
+void print_templates();
+
+/// `text` as a JSON string, in quotes.
+std::string json_string(std::string_view text);
+
+}  // namespace pcscf::sim

@@ -1,0 +1,138 @@
+#include "tools/sim/program/session.hpp"
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "tools/sim/program/report.hpp"
+
+namespace pcscf::sim {
+namespace {
+
+volatile std::sig_atomic_t interrupted = 0;
+
+Presence presence_of(const Options& options) {
+  Presence presence;
+  if (const auto& phones = options.phones) {
+    presence.access = {phones->first_address, phones->subscribers.count, phones->clear_port, phones->pcscf.address};
+  }
+  if (options.core) presence.core = options.core->address;
+  return presence;
+}
+
+/// Consumes what has been typed, up to one line. The end of the input counts as a line.
+bool line_typed() {
+  for (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 0) > 0;) {
+    char c = 0;
+    if (read(STDIN_FILENO, &c, 1) <= 0 || c == '\n') return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Session::Session(const Options& options)
+    : options_(options),
+      trace_(options.trace_path),
+      sas_(options.sa_path),
+      random_(options.seed ? std::make_unique<Random>(*options.seed) : std::make_unique<Random>()),
+      load_(options.pace) {
+  const Presence presence = presence_of(options);
+  link_ = options.dpdk ? open_dpdk_link(presence, *options.dpdk, counters_) : open_socket_link(presence, counters_);
+  const Context context{*this, load_, *random_, options.timing};
+  if (options.phones) {
+    esp_.emplace(*presence.access, *link_, counters_);
+    phones_.emplace(context, *options.phones, now());
+  }
+  if (options.core) core_.emplace(context, *options.core, now());
+}
+
+void Session::send(const Flow& flow, std::string_view message) {
+  if (trace_) trace_.add(trace_line(now_, true, flow, message));
+  flow.sa_set ? esp_->send(flow, message) : link_->send_udp(flow, message);
+}
+
+bool Session::install(const SaSetSpec& spec) {
+  if (sas_) sas_.add(wireshark_lines(spec));
+  return esp_->install(spec);
+}
+
+void Session::on_udp(const Flow& arrival, std::string_view message) {
+  if (trace_) trace_.add(trace_line(now_, false, arrival, message));
+  arrival.side == Side::core ? core_->on_message(arrival, message, now())
+                             : phones_->on_message(arrival, message, now());
+}
+
+void Session::on_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) {
+  if (esp_) esp_->receive(source, destination, packet);
+}
+
+Micros Session::read_clock() {
+  return now_ = std::chrono::duration_cast<Micros>(std::chrono::steady_clock::now() - start_);
+}
+
+bool Session::turn() {
+  if (phones_) phones_->on_time(now());
+  if (core_) core_->on_time(now());
+  bool worked = stepping_ && load_.advance(*phones_, now_);
+  worked |= link_->poll(*this, now());
+  if (esp_) {
+    esp_->deliver(*this);
+    esp_->flush();
+  }
+  link_->flush();
+  return worked;
+}
+
+template <class Finished>
+Micros Session::run_until(Finished finished) {
+  Micros busy{};
+  for (Micros last_work = read_clock(); interrupted == 0 && !finished();) {
+    const Micros began = now_;
+    if (turn()) {
+      last_work = read_clock();
+      busy += last_work - began;
+    } else {
+      link_->rest(std::chrono::duration_cast<Duration>(now_ - last_work));
+      read_clock();
+    }
+  }
+  return busy;
+}
+
+bool Session::run_step(Step step) {
+  if (options_.pause) run_until(line_typed);
+  if (interrupted != 0) return false;
+  if (core_) core_->challenge_refreshes(options_.core->challenge_refreshes || step == Step::reauthenticate);
+  load_.begin(step, *phones_, read_clock());
+  stepping_ = true;
+  const Micros busy = run_until([this] { return load_.done(); });
+  stepping_ = false;
+  print_step(load_.report(), busy, options_.json);
+  if (step == Step::wait) interrupted = 0;
+  return interrupted == 0 && load_.report().failures.total() == 0;
+}
+
+bool Session::run() {
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = 1; });
+  print_ready(options_.json);
+  bool ok = true;
+  for (const Step step : options_.steps) ok &= run_step(step);
+  if (!phones_) run_until([this] { return options_.pace.duration > Micros{0} && now_ >= options_.pace.duration; });
+
+  Summary summary{ok && load_.faults().total() == 0, {}, 0, load_.faults(), counters_};
+  const auto add = [&](const auto& party) {
+    if (!party) return;
+    summary.received.answered += party->tally().answered;
+    summary.received.acknowledged += party->tally().acknowledged;
+    summary.received.messages += party->tally().messages;
+    summary.retransmissions += party->retransmissions();
+  };
+  add(phones_);
+  add(core_);
+  print_summary(summary, options_.json);
+  return summary.ok;
+}
+
+}  // namespace pcscf::sim

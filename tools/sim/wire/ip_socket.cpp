@@ -1,0 +1,115 @@
+#include "tools/sim/wire/ip_socket.hpp"
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <system_error>
+
+namespace pcscf::sim {
+namespace {
+
+constexpr int socket_buffer_size = 8 << 20;
+
+union SocketAddress {
+  sockaddr any;
+  sockaddr_in v4;
+  sockaddr_in6 v6;
+};
+
+SocketAddress socket_address(const Endpoint& endpoint, bool wildcard = false) {
+  SocketAddress address{.v6 = {}};
+  const auto bytes = endpoint.address.bytes();
+  const bool v4 = endpoint.address.is_v4();
+  address.v6.sin6_family = v4 ? AF_INET : AF_INET6;
+  address.v6.sin6_port = htons(number(endpoint.port));
+  void* const place = v4 ? static_cast<void*>(&address.v4.sin_addr) : &address.v6.sin6_addr;
+  if (!wildcard) std::memcpy(place, bytes.data(), bytes.size());
+  return address;
+}
+
+bool set_option(int descriptor, int level, int option, int value) {
+  return setsockopt(descriptor, level, option, &value, sizeof value) == 0;
+}
+
+/// One datagram with its peer's address and one packet-info control message.
+struct SocketMessage : msghdr {
+  SocketMessage(const uint8_t* bytes, size_t size) : msghdr{}, part{const_cast<uint8_t*>(bytes), size} {
+    msg_name = &peer;
+    msg_namelen = sizeof peer;
+    msg_iov = &part;
+    msg_iovlen = 1;
+    msg_control = control;
+    msg_controllen = sizeof control;
+  }
+
+  /// Where the local address lies in the control message: IPv4 has one field to send from and one received at.
+  uint8_t* local_address(bool v4, size_t v4_offset) { return CMSG_DATA(CMSG_FIRSTHDR(this)) + (v4 ? v4_offset : 0); }
+
+  iovec part;
+  SocketAddress peer{.v6 = {}};
+  alignas(cmsghdr) uint8_t control[CMSG_SPACE(sizeof(in6_pktinfo))]{};
+};
+
+}  // namespace
+
+IpSocket::IpSocket(Kind kind, const Endpoint& local, bool every_address)
+    : kind_(kind),
+      v4_(local.address.is_v4()),
+      descriptor_(socket(v4_ ? AF_INET : AF_INET6, (kind == Kind::udp ? SOCK_DGRAM : SOCK_RAW) | SOCK_CLOEXEC,
+                         kind == Kind::udp ? 0 : IPPROTO_ESP)) {
+  if (descriptor_ < 0) {
+    throw std::system_error(errno, std::generic_category(),
+                            kind == Kind::udp ? "cannot open a UDP socket"
+                                              : "cannot open a raw socket for ESP, which needs root or CAP_NET_RAW");
+  }
+  if (!set_option(descriptor_, SOL_SOCKET, SO_RCVBUFFORCE, socket_buffer_size)) {
+    set_option(descriptor_, SOL_SOCKET, SO_RCVBUF, socket_buffer_size);
+  }
+  if (v4_) {
+    set_option(descriptor_, IPPROTO_IP, IP_PKTINFO, 1);
+    set_option(descriptor_, IPPROTO_IP, IP_MTU_DISCOVER, IP_PMTUDISC_DONT);
+  } else {
+    set_option(descriptor_, IPPROTO_IPV6, IPV6_RECVPKTINFO, 1);
+    set_option(descriptor_, IPPROTO_IPV6, IPV6_V6ONLY, 1);
+    // An IPv6 address that is local only by a route cannot otherwise be a source.
+    if (every_address) set_option(descriptor_, IPPROTO_IPV6, IPV6_FREEBIND, 1);
+  }
+  const SocketAddress address = socket_address(local, every_address);
+  if (bind(descriptor_, &address.any, sizeof address) != 0) {
+    const int error = errno;
+    close(descriptor_);
+    throw std::system_error(error, std::generic_category(), "cannot listen on " + local.to_string());
+  }
+}
+
+IpSocket::~IpSocket() { close(descriptor_); }
+
+int IpSocket::send(const IpAddress& source, const Endpoint& destination, dataplane::ConstBytes payload) const {
+  SocketMessage message(payload.data(), payload.size());
+  message.peer = socket_address(destination);
+  cmsghdr& header = *CMSG_FIRSTHDR(&message);
+  header.cmsg_level = v4_ ? IPPROTO_IP : IPPROTO_IPV6;
+  header.cmsg_type = v4_ ? IP_PKTINFO : IPV6_PKTINFO;
+  header.cmsg_len = CMSG_LEN(v4_ ? sizeof(in_pktinfo) : sizeof(in6_pktinfo));
+  message.msg_controllen = header.cmsg_len;
+  std::ranges::copy(source.bytes(), message.local_address(v4_, offsetof(in_pktinfo, ipi_spec_dst)));
+  return sendmsg(descriptor_, &message, MSG_DONTWAIT) < 0 ? errno : 0;
+}
+
+std::optional<IpSocket::Received> IpSocket::receive(dataplane::Bytes buffer) const {
+  SocketMessage message(buffer.data(), buffer.size());
+  const ssize_t size = recvmsg(descriptor_, &message, MSG_DONTWAIT);
+  if (size < 0 || CMSG_FIRSTHDR(&message) == nullptr) return std::nullopt;
+  const auto read = v4_ ? IpAddress::from_v4 : IpAddress::from_v6;
+  const auto* const peer = v4_ ? reinterpret_cast<const uint8_t*>(&message.peer.v4.sin_addr)  //
+                               : message.peer.v6.sin6_addr.s6_addr;
+  // A raw IPv4 socket also gives the IP header.
+  const size_t skipped = kind_ == Kind::esp && v4_ ? (buffer[0] & 15U) * 4 : 0;
+  return Received{{read(peer), Port{ntohs(message.peer.v6.sin6_port)}},
+                  read(message.local_address(v4_, offsetof(in_pktinfo, ipi_addr))),
+                  buffer.first(size).subspan(skipped)};
+}
+
+}  // namespace pcscf::sim

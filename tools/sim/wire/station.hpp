@@ -1,0 +1,55 @@
+// One DPDK port on a link whose only other station is the P-CSCF.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "dataplane/dpdk/ethernet_port.hpp"
+#include "dataplane/ip/reassembler.hpp"
+#include "tools/sim/wire/link.hpp"
+#include "tools/sim/wire/neighbour.hpp"
+
+namespace pcscf::sim {
+
+class Station {
+ public:
+  struct Setup {
+    Side side;
+    std::string device;
+    uint16_t mtu;
+    /// Whether to answer ARP and ND for an address.
+    std::function<bool(const IpAddress&)> owns;
+  };
+
+  Station(Setup setup, const dataplane::Mempool& pool, dataplane::Counters& counters, Random& random);
+  Station(const Station&) = delete;
+  Station& operator=(const Station&) = delete;
+  ~Station();
+
+  /// The P-CSCF's MAC address is that of the last frame received.
+  bool knows_peer() const { return peer_.has_value(); }
+  void ask(const NeighbourQuery& query);
+
+  /// Queues an IP packet, in fragments if need be.
+  void send(dataplane::IpHeader header, dataplane::ConstBytes payload);
+  /// What the port has no room for stays queued.
+  void flush();
+  bool poll(LinkReceiver& receiver, Time now);
+
+ private:
+  /// Null if there is no buffer.
+  uint8_t* queue_frame(size_t size);
+  void queue_copy(dataplane::ConstBytes frame);
+  dataplane::Refusal on_frame(dataplane::Bytes bytes, LinkReceiver& receiver, Time now);
+
+  Setup setup_;
+  const dataplane::Mempool& pool_;
+  dataplane::Counters& counters_;
+  dataplane::EthernetPort port_;
+  dataplane::Reassembler reassembler_;
+  std::optional<dataplane::MacAddress> peer_;
+  std::vector<rte_mbuf*> queued_;
+  uint32_t packet_id_ = 0;
+};
+
+}  // namespace pcscf::sim
