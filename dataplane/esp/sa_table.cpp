@@ -9,8 +9,8 @@ void SaTable::insert(const SaSetSpec& spec, crypto::KeyId key, Random& random) {
       .generation = spec.id.generation,
       .key = key,
       .layout = crypto::esp_layout(spec.algorithms),
-      .pairs = {{{{}, OutboundSa::make(spec.ue.server_spi, false, random), spec.local.client, spec.ue.server},
-                 {{}, OutboundSa::make(spec.ue.client_spi, true, random), spec.local.server, spec.ue.client}}},
+      .pairs = {{{OutboundSa::make(spec.ue.server_spi, false, random), {}, spec.local.client, spec.ue.server},
+                 {OutboundSa::make(spec.ue.client_spi, true, random), {}, spec.local.server, spec.ue.client}}},
   };
   by_spi_.insert(key_of(spec.local.client_spi), 2 * spec.id.slot);
   by_spi_.insert(key_of(spec.local.server_spi), 2 * spec.id.slot + 1);
@@ -38,7 +38,7 @@ void SaTable::prefetch_set(Spi spi) const {
   if (const auto entry = by_spi_.find(key_of(spi))) {
     const SaSet& set = sets_[*entry / 2];
     __builtin_prefetch(&set);
-    __builtin_prefetch(&set.pairs[*entry % 2].ue_port);
+    __builtin_prefetch(&set.pairs);
   }
 }
 

@@ -13,8 +13,8 @@ namespace pcscf::dataplane {
 
 /// The two SAs between one of our ports and one of the UE's (SA-02).
 struct SaPair {
-  ReplayWindow window;
   OutboundSa outbound;
+  [[no_unique_address]] ReplayWindow window;
   Port local_port = Port::none;
   Port ue_port = Port::none;
 };
@@ -26,8 +26,9 @@ struct alignas(64) SaSet {
   uint32_t generation = 0;  ///< 0 for a free slot.
   crypto::KeyId key{};
   EspLayout layout{};
-  std::array<SaPair, 2> pairs;  ///< At our client port and at our server port.
+  alignas(64) std::array<SaPair, 2> pairs;  ///< At our client port and at our server port.
 };
+static_assert(sizeof(SaSet) == 128, "a set is two cache lines");
 
 class SaTable {
  public:

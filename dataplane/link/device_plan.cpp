@@ -65,7 +65,7 @@ DevicePlan plan_device(const InterfaceSettings& settings, unsigned shards) {
 unsigned packet_ring_frames(size_t frame_size, unsigned queues) {
   constexpr size_t rings_per_queue = 2;
   constexpr size_t most_ports = 2;
-  unsigned frames = 2048;
+  unsigned frames = std::bit_floor(std::clamp(4096 / queues, 512U, 2048U));
   for (; frames > 32; frames /= 2) {
     const size_t size = frames * frame_size * rings_per_queue * queues * most_ports;
     void* const trial = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_LOCKED, -1, 0);

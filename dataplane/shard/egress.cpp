@@ -6,7 +6,7 @@ namespace {
 constexpr size_t least_route_mtu = 576;
 
 void fill_udp(Bytes datagram, const Flow& flow, std::string_view message) {
-  std::ranges::copy(bytes_of(message), datagram.begin() + udp_header_size);
+  copy_bytes(bytes_of(message), datagram.data() + udp_header_size);
   write_udp(datagram, flow.local, flow.remote);
 }
 

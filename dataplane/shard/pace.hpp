@@ -15,10 +15,10 @@ class Pace {
   using Interval = std::chrono::microseconds;
 
   static constexpr Interval shortest_nap{50};
-  static constexpr Interval longest_nap{500};
+  static constexpr Interval longest_nap{1000};
   static constexpr Interval longest_sleep{8000};
   /// Packets between two rests that are worth a wake-up.
-  static constexpr size_t wanted_packets = 64;
+  static constexpr size_t wanted_packets = 128;
 
   struct Rest {
     Interval interval;

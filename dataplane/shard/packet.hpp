@@ -36,7 +36,7 @@ class BufferPools {
   Buffer allocate(size_t size) const { return (size <= frames_.data_size() ? frames_ : datagrams_).allocate(size); }
   Buffer copy(ConstBytes bytes) const {
     Buffer buffer = allocate(bytes.size());
-    if (buffer) std::ranges::copy(bytes, bytes_of(*buffer).begin());
+    if (buffer) copy_bytes(bytes, bytes_of(*buffer).data());
     return buffer;
   }
 

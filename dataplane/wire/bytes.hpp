@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <string_view>
 
@@ -21,6 +22,11 @@ inline void store16(uint8_t* at, uint64_t value) {
 inline void store32(uint8_t* at, uint64_t value) {
   store16(at, value >> 16);
   store16(at + 2, value);
+}
+
+/// GCC 12 turns std::ranges::copy between spans into a loop over single bytes.
+inline void copy_bytes(ConstBytes from, uint8_t* to) {
+  if (!from.empty()) std::memcpy(to, from.data(), from.size());
 }
 
 inline ConstBytes bytes_of(std::string_view text) {

@@ -5,13 +5,6 @@
 namespace pcscf::dataplane {
 namespace {
 
-uint16_t fold(uint64_t sum) {
-  sum = (sum & 0xffffffff) + (sum >> 32);
-  sum = (sum & 0xffff) + (sum >> 16);
-  sum = (sum & 0xffff) + (sum >> 16);
-  return static_cast<uint16_t>(sum + (sum >> 16));
-}
-
 // Sums in the machine's byte order, which RFC 1071 2(B) allows. No lane can overflow within 64 kB.
 template <class Lanes>
 [[gnu::always_inline]] inline uint64_t sum_lanes(ConstBytes& bytes) {

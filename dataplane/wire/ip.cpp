@@ -104,8 +104,11 @@ void write_ip(uint8_t* out, const IpHeader& header, size_t payload_size) {
 
 uint16_t pseudo_header_sum(const IpAddress& source, const IpAddress& destination, Protocol protocol, size_t size) {
   // The prefix of a mapped IPv4 address sums to 0xffff, which is zero in one's complement.
-  const auto rest = static_cast<uint32_t>(size + static_cast<uint8_t>(protocol));
-  return ones_sum(source.mapped_bytes(), ones_sum(destination.mapped_bytes(), rest));
+  uint64_t sum = size + static_cast<uint8_t>(protocol);
+  for (size_t at = 0; at < 16; at += 4) {
+    sum += uint64_t{load32(&source.mapped_bytes()[at])} + load32(&destination.mapped_bytes()[at]);
+  }
+  return fold(sum);
 }
 
 bool is_host_address(const IpAddress& address) {

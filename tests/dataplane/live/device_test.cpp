@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "dataplane/host/ingress_block.hpp"
 #include "tests/dataplane/live/places.hpp"
 #include "tests/dataplane/live/running_path.hpp"
 
@@ -47,6 +48,13 @@ LIVE_TEST(KernelInterface, IsRefusedIfTheHostUsesItAndTheOtherIsPutBack) {
   const std::string before = state_of_access0();
   EXPECT_NE(start_failure(lab_settings()).find("core0 has the address 203.0.113.5"), std::string::npos);
   EXPECT_EQ(state_of_access0(), before);
+}
+
+LIVE_TEST(KernelInterface, IsRefusedWhileAnotherFastPathHasIt) {
+  const Lab lab;
+  const auto first_owner = block_ingress(Interface("access0"));
+  if (!first_owner) GTEST_SKIP() << "the kernel has no nftables";
+  EXPECT_NE(start_failure(lab_settings()).find("another process is using access0"), std::string::npos);
 }
 
 LIVE_TEST(Vdev, ThatCannotBeMadeIsReportedWithDpdksReason) {
@@ -164,16 +172,14 @@ LIVE_TEST(Memif, JoinsTwoFastPaths) {
   }));
   EXPECT_EQ(path.next().text, text_of_size(3000));
 
-  // The peer vanishes while this end is busy on the rings.
-  kill(other, SIGKILL);
-  path.on_shard(0, [&](Shard& shard) {
-    const Time deadline = steady_now() + std::chrono::seconds(10);
-    while (path.count(Counter::port_tx_full) < 200'000 && steady_now() < deadline) {
-      shard.send({.local = access_v4, .remote = endpoint("192.0.2.2", 5060)}, "anyone there?");
-    }
+  // The shard with the queue stays out of the driver until that has let go of the rings.
+  path.on_shard(0, [&](Shard&) {
+    kill(other, SIGKILL);
+    waitpid(other, nullptr, 0);
+    EXPECT_TRUE(eventually([] { return shell("cat /proc/$PPID/maps").find("memif_region") == std::string::npos; }));
   });
-  EXPECT_GT(path.count(Counter::port_tx_full), 0U);
-  waitpid(other, nullptr, 0);
+  path.send({.local = access_v4, .remote = endpoint("192.0.2.2", 5060)}, "anyone there?");
+  EXPECT_TRUE(eventually([&] { return path.count(Counter::port_tx_full) > 0; }));
 }
 
 }  // namespace

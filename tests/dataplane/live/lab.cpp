@@ -16,7 +16,7 @@ namespace pcscf::dataplane {
 namespace {
 
 constexpr std::chrono::milliseconds patience = std::chrono::seconds(20);
-constexpr int exit_no_namespace = 77;
+constexpr int exit_skipped = 77;
 
 bool enter_namespaces(Privilege privilege) {
   if (privilege == Privilege::root) return unshare(CLONE_NEWNET) == 0;
@@ -54,13 +54,14 @@ void isolated(const std::function<void()>& body, Privilege privilege) {
   const pid_t child = fork();
   if (child == 0) {
     alarm(120);
-    if (!enter_namespaces(privilege)) std::_Exit(exit_no_namespace);
+    if (!enter_namespaces(privilege)) std::_Exit(exit_skipped);
     EXPECT_NO_THROW(body());
-    std::exit(testing::Test::HasFailure() ? 1 : 0);
+    std::exit(testing::Test::HasFailure() ? 1 : testing::Test::IsSkipped() ? exit_skipped : 0);
   }
   int status = -1;
   waitpid(child, &status, 0);
-  if (WIFEXITED(status) && WEXITSTATUS(status) == exit_no_namespace) GTEST_SKIP() << "may not make a network namespace";
+  if (WIFEXITED(status) && WEXITSTATUS(status) == exit_skipped)
+    GTEST_SKIP() << "needs network namespaces, or a kernel feature named above";
   EXPECT_EQ(status, 0) << "the test's process failed";
 }
 

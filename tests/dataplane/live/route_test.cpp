@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 #include <netinet/in.h>
 
+#include "dataplane/host/twin.hpp"
+#include "dataplane/route/mirror.hpp"
 #include "tests/dataplane/live/places.hpp"
 #include "tests/dataplane/live/running_path.hpp"
 
@@ -92,6 +94,49 @@ LIVE_TEST(KernelRoutes, AreConfiguredForEachSideAndFollowedAsTheyChange) {
   EXPECT_TRUE(sending_moves(Counter::route_none));
   shell("ip route replace 10.9.0.0/24 mtu 1000 nexthop via 198.51.100.2 nexthop via 192.0.2.2");
   EXPECT_TRUE(sending_moves(Counter::ip_fragments_sent));
+}
+
+LIVE_TEST(KernelTables, AreReadAgainAfterNotificationsWereLost) {
+  const Twin twin("twin0", {2, 0, 0, 0, 0, 1}, 1500);
+  twin.configure(Side::access, lab_settings().access);
+  shell("ip neighbour add 192.0.2.7 dev twin0 lladdr 02:00:00:00:00:07");
+  std::mutex mutex;
+  Tables tables;
+  const Mirror mirror({twin.interface().index(), twin.interface().index()}, [&](const Tables& published) {
+    const std::lock_guard lock(mutex);
+    tables = published;
+  });
+  {
+    // The mirror's thread is held up as it publishes, while far more changes than its socket holds are made.
+    const std::lock_guard lock(mutex);
+    EXPECT_NE(tables.neighbours->find({0, address("192.0.2.7")}), nullptr);
+    shell(
+        "for host in $(seq 9999); do echo neighbour add 2001:db8:a::1:$host dev twin0 lladdr 02:00:00:00:00:08; done"
+        " | ip -batch -; ip neighbour delete 192.0.2.7 dev twin0; ip route add 10.0.0.0/8 via 192.0.2.8");
+  }
+  EXPECT_TRUE(eventually([&] {
+    const std::lock_guard lock(mutex);
+    return tables.resyncs > 0 && tables.neighbours->find({0, address("2001:db8:a::1:9999")}) != nullptr &&
+           tables.neighbours->find({0, address("192.0.2.7")}) == nullptr &&
+           (*tables.routes)[0].find(address("10.1.2.3")) != nullptr;
+  }));
+}
+
+LIVE_TEST(KernelTables, LoseTheNeighboursWeAskedForOnceUnusedButNoOthers) {
+  const Twin twin("twin0", {2, 0, 0, 0, 0, 1}, 1500);
+  twin.configure(Side::access, lab_settings().access);
+  KernelNeighbours neighbours({twin.interface().index(), twin.interface().index()});
+  for (const char* const host : {"192.0.2.7", "192.0.2.8", "192.0.2.9"}) neighbours.request({0, address(host)}, Time{});
+  shell(
+      "ip neighbour replace 192.0.2.7 dev twin0 lladdr 02:00:00:00:00:07 nud permanent;"
+      "ip neighbour replace 192.0.2.8 dev twin0 lladdr 02:00:00:00:00:08 nud stale");
+  ASSERT_TRUE(neighbours.reload());
+  const auto listed = [] { return shell("ip -4 neighbour show dev twin0 | grep lladdr | cut -d' ' -f1 | sort"); };
+  neighbours.sweep(Time{KernelNeighbours::unused_lifetime});
+  EXPECT_EQ(listed(), "192.0.2.7\n192.0.2.8\n");
+  EXPECT_EQ(shell("ip -4 neighbour show 192.0.2.9 dev twin0"), "");
+  neighbours.sweep(Time{2 * KernelNeighbours::unused_lifetime});
+  EXPECT_EQ(listed(), "192.0.2.7\n");
 }
 
 }  // namespace
