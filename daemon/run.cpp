@@ -23,8 +23,8 @@ void run(const Config& config) {
   const HashKey token_key = load_token_key(config.state_dir);
 
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
-  const Shards shards(*fast_path, config.dataplane.shards, config.control, token_key);
-  const NodeView node{config.control.name, fast_path->describe(), steady_now(), shards.counters()};
+  Shards shards(*fast_path, config, token_key);
+  const NodeView node{config.control.name, fast_path->describe(), steady_now(), shards.counters(), shards.mailboxes()};
   log(LogLevel::info, node.fast_path);
 
   // This thread becomes the service thread.

@@ -64,7 +64,6 @@ class KeyReader {
   }
 
   std::string explain_unknown(const std::string& prefix, const std::string& name) {
-    if (prefix.empty() && name == "emergency") return "emergency sessions are not supported yet; remove this group";
     if (prefix.empty() && name == "rx") return "the Rx interface is not supported yet; remove this group";
 
     const std::vector<std::string> siblings = names_in(prefix);

@@ -7,6 +7,7 @@
 
 #include "control/settings.hpp"
 #include "daemon/config/problem.hpp"
+#include "daemon/dns/resolver.hpp"
 #include "daemon/log.hpp"
 #include "dataplane/settings.hpp"
 
@@ -16,6 +17,7 @@ namespace pcscf::daemon {
 struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
+  DnsSettings dns;
   std::string run_dir = "/run/pcscfd";
   std::string state_dir = "/var/lib/pcscfd";
   LogLevel log_level = LogLevel::info;

@@ -88,14 +88,20 @@ void check_sides(const Config& config, Conflicts& conflicts) {
     conflicts.add({"core.driver", "access.driver", "core.device", "access.device"},
                   "both sides use one device, so give both the same driver");
   }
-  for (const control::NextHop& hop : config.control.next_hops) {
+}
+
+void check_hops(const std::string& key, const std::vector<control::NextHop>& hops, const Config& config,
+                Conflicts& conflicts) {
+  const std::vector<Prefix>& ours = config.dataplane.core.addresses;
+  for (const control::NextHop& hop : hops) {
     const Endpoint& endpoint = hop.endpoint;
-    if (!has_family(core.addresses, endpoint.address.is_v4())) {
-      conflicts.add({"core.next_hops", "core.addresses"},
+    if (!hop.host.empty()) continue;
+    if (!has_family(ours, endpoint.address.is_v4())) {
+      conflicts.add({key, "core.addresses"},
                     fmt::format("{0} is {1}, but core.addresses has no {1} address to send from; add one",
                                 endpoint.to_string(), family_of(endpoint.address)));
-    } else if (has_address(core.addresses, endpoint.address) && endpoint.port == config.control.core_port) {
-      conflicts.add({"core.next_hops", "core.addresses", "core.sip_port"},
+    } else if (has_address(ours, endpoint.address) && endpoint.port == config.control.core_port) {
+      conflicts.add({key, "core.addresses", "core.sip_port"},
                     endpoint.to_string() + " is this P-CSCF itself; give the home network's address");
     }
   }
@@ -152,6 +158,10 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   Conflicts conflicts(lines, misspelt, problems);
   const control::Settings& control = config.control;
   check_sides(config, conflicts);
+  check_hops("core.next_hops", control.next_hops, config, conflicts);
+  check_hops("emergency.next_hops", control.emergency.next_hops, config, conflicts);
+  check_hops("routing.ibcf", control.core.ibcf, config, conflicts);
+  check_hops("routing.atcf", control.core.atcf, config, conflicts);
   check_schemes(control.security, conflicts);
   check_protected_port("ipsec.server_port", control.ipsec.server_port, control, conflicts);
   for (const Port port : control.ipsec.client_ports) {

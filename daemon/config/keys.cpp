@@ -57,9 +57,9 @@ void add_side_keys(Keys& keys, Config& config) {
   keys.push_back(key("core.sip_port", control.core_port, port(), "Where SIP is taken and sent from."));
   keys.push_back(required(list_key("core.next_hops", control.next_hops, {1, 16}, next_hop(),
                                    "The home network's entry points (I-CSCF or IBCF), tried in order.")));
-  keys.push_back(list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
-                          "Who may send requests besides the next hops, a UE's own S-CSCF, and those of the core's "
-                          "subnets that the access side does not share."));
+  keys.push_back(
+      list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
+               "Who may send requests besides the configured hops and the peers that a UE's own routes lead to."));
   keys.push_back(key("routing.overwrite_wrong_route", control.overwrite_wrong_route, boolean(),
                      "Replace a UE's wrong Route with the right one instead of answering 400."));
 }
@@ -99,6 +99,15 @@ void add_security_keys(Keys& keys, control::Settings& control) {
                           "For `nass`: the fixed line that each range of addresses is on."));
   keys.push_back(key("security.access_type", security.access_type, plain_word("-._+", 64),
                      "What P-Access-Network-Info tells the core of an access that is neither cellular nor a line."));
+  keys.push_back(key("security.cellular_access_type", security.cellular_access_type, plain_word("-._+", 64),
+                     "The same for a cellular access."));
+  keys.push_back(key("security.provide_access_info", security.provide_access_info, boolean(),
+                     "Add a network-provided P-Access-Network-Info to every request from a UE."));
+  keys.push_back(
+      list_key("security.privileged_senders", security.privileged_senders, {0, 1024}, plain_word("-._+@", 253),
+               "Private identities, or digest users as `user@realm`, that may assert identities themselves."));
+  keys.push_back(list_key("security.private_networks", security.private_networks, {0, 256}, plain_word("-._", 253),
+                          "The domains that privileged senders may name in P-Private-Network-Indication."));
   keys.push_back(key("transport.udp_limit_bytes", control.transport.udp_limit_bytes, whole_number<uint32_t>(0, 65'535),
                      "A larger request goes by TCP, or by UDP after all if that is refused. 0 for no limit."));
   keys.push_back(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
@@ -117,8 +126,15 @@ void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
                      "Timer C: how long an INVITE may ring without news. RFC 3261 asks for more than 180."));
   keys.push_back(key("timers.await_auth_s", timers.await_auth, duration(in_seconds, 1, 3600),
                      "How long temporary SAs wait for the answer to a challenge."));
-  keys.push_back(key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
-                     "A call is forgotten after this long without a successful request in it."));
+  keys.push_back(
+      key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
+          "A call without a session timer is forgotten after this long without a successful request in it."));
+  keys.push_back(key("timers.longest_call_s", timers.longest_call, duration(in_seconds, 1, 365 * 86'400),
+                     "A call other than an emergency call is released after this long."));
+  keys.push_back(key("timers.session_expires_s", timers.session_interval, duration(in_seconds, 0, 86'400),
+                     "The longest session interval (RFC 4028); less than 90 counts as 90. 0 leaves it to the ends."));
+  keys.push_back(key("timers.media_loss_ms", timers.media_loss, duration(in_ms, 0, 600'000),
+                     "How long SDP has to drop a stream whose bearer is lost, before the call is released."));
 }
 
 void add_limit_keys(Keys& keys, control::Limits& limits) {
@@ -140,6 +156,7 @@ std::vector<Key> keys_of(Config& config) {
   Keys keys;
   add_node_keys(keys, config);
   add_side_keys(keys, config);
+  add_procedure_keys(keys, config);
   add_ipsec_keys(keys, config);
   add_security_keys(keys, config.control);
   add_timer_keys(keys, config.control.timers);

@@ -49,16 +49,15 @@ Port parse_port(std::string_view text) {
   throw BadValue(in_quotes(text) + " is not a port; use 1 to 65535");
 }
 
-Endpoint parse_host_and_port(std::string_view text) {
+control::NextHop parse_host_and_port(std::string_view text) {
   if (!text.starts_with('[') && std::ranges::count(text, ':') > 1) {
     throw BadValue(R"(an IPv6 address in a URI needs brackets, as in "sip:[2001:db8::2]:5060")");
   }
   const size_t colon = text.find(':', text.starts_with('[') ? text.find(']') : 0);
   const std::string_view host = text.substr(0, colon);
-  if (!host.starts_with('[') && std::ranges::any_of(host, [](unsigned char c) { return std::isalpha(c) != 0; })) {
-    throw BadValue(in_quotes(host) + " is a host name, and those are not supported yet; give its IP address");
-  }
-  return {parse_host(host), colon == text.npos ? Port{5060} : parse_port(text.substr(colon + 1))};
+  const Port port = colon == text.npos ? Port::none : parse_port(text.substr(colon + 1));
+  if (is_host_name(host)) return {{{}, port}, std::nullopt, std::string(host)};
+  return {{parse_host(host), port == Port::none ? Port{5060} : port}};
 }
 
 control::NextHop parse_next_hop(const std::string& written) {
@@ -69,9 +68,14 @@ control::NextHop parse_next_hop(const std::string& written) {
     throw BadValue(in_quotes(written) + R"( is not a SIP URI; write it like "sip:198.51.100.2:5060")");
   }
   std::string_view rest = std::string_view(uri).substr(4);
-  if (const size_t at = rest.find('@'); at != rest.npos) rest.remove_prefix(at + 1);
+  const size_t at = rest.find('@');
+  const std::string user = at == rest.npos ? "" : written.substr(4, at);
+  if (!user.empty() && !sip::is_token(user))
+    throw BadValue(in_quotes(user) + " cannot be a URI's user part; use letters, digits, - and .");
+  if (at != rest.npos) rest.remove_prefix(at + 1);
 
-  control::NextHop hop{parse_host_and_port(rest.substr(0, rest.find(';'))), std::nullopt};
+  control::NextHop hop = parse_host_and_port(rest.substr(0, rest.find(';')));
+  hop.user = user;
   while (rest.find(';') != rest.npos) {
     rest.remove_prefix(rest.find(';') + 1);
     const std::string_view parameter = rest.substr(0, rest.find(';'));
@@ -95,6 +99,26 @@ std::string show_as_text(const T& value) {
 
 }  // namespace
 
+// RFC 1123 2.1: the last label starts with a letter, which tells a name from a mistyped address.
+bool is_host_name(std::string_view text) {
+  static constexpr auto name_chars = sip::CharSet::alphanumeric_and("-._");
+  const std::string_view last_label = text.substr(text.rfind('.') + 1);
+  return text.size() <= 253 && name_chars.covers(text) && !text.starts_with('.') && text.find("..") == text.npos &&
+         !last_label.empty() && std::isalpha(last_label.front()) != 0;
+}
+
+// Unlike a SIP peer, a resolver may be on loopback.
+Type<Endpoint> dns_server() {
+  const auto read = [](const Value& value) {
+    const std::string_view text = read_text(value);
+    if (const auto address = IpAddress::parse(text)) return Endpoint{*address, Port{53}};
+    const size_t colon = text.rfind(':');
+    if (const auto address = IpAddress::parse(text.substr(0, colon)))
+      return Endpoint{*address, parse_port(text.substr(colon + 1))};
+    throw BadValue(in_quotes(text) + R"( is no resolver; write it like "198.51.100.53" or "[2001:db8::53]:5353")");
+  };
+  return {"IP address, with a port or without", read, show_as_text<Endpoint>};
+}
 Type<Port> port() { return whole_number<Port>(1, 65535); }
 
 Type<IpAddress> host_address() {
@@ -162,7 +186,9 @@ Type<control::Line> line() {
 Type<control::NextHop> next_hop() {
   const auto show = [](const control::NextHop& hop) {
     const char* const transport = hop.transport == Transport::tcp ? ";transport=tcp" : ";transport=udp";
-    return fmt::format("\"sip:{}{}\"", hop.endpoint.to_string(), hop.transport ? transport : "");
+    const std::string port = hop.endpoint.port == Port::none ? "" : fmt::format(":{}", number(hop.endpoint.port));
+    return fmt::format("\"sip:{}{}{}{}\"", hop.user, hop.user.empty() ? "" : "@",
+                       hop.host.empty() ? hop.endpoint.to_string() : hop.host + port, hop.transport ? transport : "");
   };
   return {"SIP URI", [](const Value& value) { return parse_next_hop(read_text(value)); }, show};
 }

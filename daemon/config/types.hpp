@@ -66,5 +66,8 @@ Type<Prefix> network();
 Type<dataplane::InterfaceSettings::Route> route();
 Type<control::NextHop> next_hop();
 Type<control::Line> line();
+Type<Endpoint> dns_server();
+
+bool is_host_name(std::string_view text);
 
 }  // namespace pcscf::daemon

@@ -3,6 +3,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include "daemon/management/actions.hpp"
 #include "daemon/version.hpp"
 
 namespace pcscf::daemon {
@@ -54,6 +55,15 @@ Json dispatch(std::string_view line, const NodeView& node, Time now) {
     Json::parse(line).at("command").get_to(words);
   } catch (const Json::exception&) {
     return {{"error", R"(a request is one line of JSON, such as {"command": ["show", "status"]})"}};
+  }
+  try {
+    const auto arguments = std::span(words).subspan(words.empty() ? 0 : 1);
+    if (!words.empty() && words[0] == "release")
+      return {{"result", {{"calls", release_calls(node.shards, arguments)}}}};
+    if (!words.empty() && words[0] == "drain")
+      return {{"result", {{"draining", set_draining(node.shards, arguments)}}}};
+  } catch (const std::invalid_argument& error) {
+    return {{"error", error.what()}};
   }
   const auto command = commands.find(words);
   if (command == commands.end()) return {{"error", "unknown command"}};

@@ -7,6 +7,7 @@
 
 #include "common/counters/counters.hpp"
 #include "common/time/clock.hpp"
+#include "daemon/shard/mailbox.hpp"
 
 namespace pcscf::daemon {
 
@@ -17,6 +18,7 @@ struct NodeView {
   Time started;
   /// For each shard, the same lists.
   std::vector<std::vector<CounterView>> counters;
+  std::span<Mailbox> shards;
 };
 
 /// Answers {"command": ["show", "status"]} with {"result": ...} or {"error": "why"}, in one line of ASCII.

@@ -15,6 +15,7 @@ bool ShardLoop::turn(Time now) {
   // Looking once a millisecond keeps the other shards' cache lines off the packet path.
   if (std::exchange(now_, now) != now) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
+    commons_.mailboxes[index_].deliver(pcscf_, now_);
   }
   // Timers come first, so that the poll sends what they queue before the shard can rest.
   pcscf_.on_time(now);
@@ -47,6 +48,11 @@ bool ShardLoop::install(const SaSetSpec& spec) { return fast_path_.install(spec)
 void ShardLoop::remove(SaSetId id) { fast_path_.remove(id); }
 
 void ShardLoop::hold(StreamId stream, bool held) { fast_path_.hold(stream, held); }
+void ShardLoop::resolve(const control::DnsQuestion& question) {
+  commons_.resolver.resolve(question, [&mailbox = commons_.mailboxes[index_]](const auto& asked, const auto& answer) {
+    mailbox.post([asked, answer](control::Pcscf& pcscf, Time now) { pcscf.on_resolved(asked, answer, now); });
+  });
+}
 void ShardLoop::announce(const control::Takeover& takeover) {
   if (commons_.count == 1) return;
   counters_.add(commons_.takeovers.send(index_, takeover) ? Counter::takeovers_announced : Counter::takeovers_lost);

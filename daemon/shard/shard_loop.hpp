@@ -5,7 +5,9 @@
 
 #include "control/pcscf.hpp"
 #include "daemon/counters.hpp"
+#include "daemon/dns/resolver.hpp"
 #include "daemon/shard/broadcast.hpp"
+#include "daemon/shard/mailbox.hpp"
 #include "dataplane/fast_path.hpp"
 
 namespace pcscf::daemon {
@@ -17,8 +19,12 @@ using Takeovers = Broadcast<control::Takeover, 16384>;
 struct ShardCommons {
   const control::Settings& settings;
   const HashKey& token_key;
+  const DnsSettings& dns;
   unsigned count;
   Takeovers takeovers{count};
+  std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
+  /// After the mailboxes, to which it posts until it is gone.
+  Resolver resolver{dns};
 };
 
 /// Made and run on the shard's own thread. Any thread may read the counters.
@@ -44,6 +50,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void remove(SaSetId id) override;
   void hold(StreamId stream, bool held) override;
   void announce(const control::Takeover& takeover) override;
+  void resolve(const control::DnsQuestion& question) override;
 
   ShardCommons& commons_;
   const unsigned index_;

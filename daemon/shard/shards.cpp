@@ -4,9 +4,10 @@
 
 namespace pcscf::daemon {
 
-Shards::Shards(dataplane::FastPath& fast_path, unsigned count, const control::Settings& settings,
-               const HashKey& token_key)
-    : fast_path_(fast_path), commons_{settings, token_key, count}, started_(count) {
+Shards::Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key)
+    : fast_path_(fast_path),
+      commons_{config.control, token_key, config.dns, config.dataplane.shards},
+      started_(commons_.count) {
   try {
     fast_path.launch([this](unsigned index, dataplane::Shard& shard) { run(index, shard); });
     for (auto& start : started_) counters_.push_back(start.get_future().get());

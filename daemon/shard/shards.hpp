@@ -5,6 +5,7 @@
 #include <future>
 #include <vector>
 
+#include "daemon/config/config.hpp"
 #include "daemon/shard/shard_loop.hpp"
 
 namespace pcscf::daemon {
@@ -13,11 +14,12 @@ namespace pcscf::daemon {
 class Shards {
  public:
   /// Returns when every shard is ready. Throws std::runtime_error if one could not start.
-  Shards(dataplane::FastPath& fast_path, unsigned count, const control::Settings& settings, const HashKey& token_key);
+  Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key);
   ~Shards();
 
   /// Each shard's lists of counters.
   const std::vector<std::vector<CounterView>>& counters() const { return counters_; }
+  std::span<Mailbox> mailboxes() { return commons_.mailboxes; }
 
  private:
   void run(unsigned index, dataplane::Shard& shard);

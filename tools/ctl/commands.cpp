@@ -18,11 +18,12 @@ Table status_table(const nlohmann::json& status) {
   return rows;
 }
 
-Table all_counters_table(const nlohmann::json& result) {
+Table fields_table(const nlohmann::json& result) {
   Table rows;
-  for (const auto& counter : result.at("counters").items()) rows.push_back({counter.key(), counter.value().dump()});
+  for (const auto& field : result.items()) rows.push_back({field.key(), field.value().dump()});
   return rows;
 }
+Table all_counters_table(const nlohmann::json& result) { return fields_table(result.at("counters")); }
 
 Table counters_table(const nlohmann::json& result) {
   Table rows = all_counters_table(result);
@@ -38,6 +39,8 @@ const std::vector<Command>& commands() {
       {"show status", "name, version, uptime, shards, fast path and present levels", {"show", "status"}, status_table},
       {"show counters", "the counters that are not 0, summed over the shards", {"show", "counters"}, counters_table},
       {"show counters all", "every counter", {"show", "counters"}, all_counters_table},
+      {"release", "ADDRESS [CAUSE...]: end the calls of the UE at an address", {"release"}, fields_table, true},
+      {"drain", "[on | off]: answer REGISTERs with 305, or stop doing so", {"drain"}, fields_table, true},
   };
   return all;
 }

@@ -15,6 +15,8 @@ struct Command {
   /// What the daemon is asked.
   std::vector<std::string> request;
   Table (*tabulate)(const nlohmann::json& result);
+  /// The words after its one-word name go to pcscfd as they are.
+  bool takes_arguments = false;
 };
 
 const std::vector<Command>& commands();

@@ -42,13 +42,16 @@ ExitStatus print_help(bool json) {
                   default_socket, format_table(rows)));
 }
 
-ExitStatus execute(const std::string& line, const std::string& socket, bool json) {
+ExitStatus execute(const std::vector<std::string>& words, const std::string& socket, bool json) {
+  std::string line;
+  for (const std::string& word : words) line.append(line.empty() ? "" : " ").append(word);
   if (line.empty() || line == "help") return print_help(json);
-  const auto command = std::ranges::find(commands(), line, &Command::name);
+  const auto command = std::ranges::find_if(
+      commands(), [&](const Command& known) { return known.name == (known.takes_arguments ? words.front() : line); });
   if (command == commands().end()) {
     return complain(wrong_usage, "unknown command \"" + line + R"("; "pcscfctl help" lists them)");
   }
-  const nlohmann::json result = Connection(socket).ask(command->request);
+  const nlohmann::json result = Connection(socket).ask(command->takes_arguments ? words : command->request);
   return print(json ? result.dump(-1, ' ', true) + '\n' : format_table(command->tabulate(result)));
 }
 
@@ -69,9 +72,7 @@ ExitStatus run(int argc, char** argv) {
       default: return complain(wrong_usage, "see pcscfctl --help");
     }
   }
-  std::string line;
-  for (int i = optind; i < argc; ++i) line.append(line.empty() ? "" : " ").append(argv[i]);
-  return execute(line, socket, json);
+  return execute({argv + optind, argv + argc}, socket, json);
 }
 
 }  // namespace
