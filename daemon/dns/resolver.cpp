@@ -36,7 +36,7 @@ struct Resolver::Parts {
     std::string servers;
     for (const Endpoint& server : settings.servers) servers += (servers.empty() ? "" : ",") + server.to_string();
     if (result == ARES_SUCCESS && !servers.empty()) result = ares_set_servers_ports_csv(made, servers.c_str());
-    if (result != ARES_SUCCESS || wakeup.get() < 0)
+    if (result != ARES_SUCCESS)
       throw std::runtime_error(std::string("cannot start the DNS resolver: ") + ares_strerror(result));
   }
 
@@ -82,7 +82,7 @@ struct Resolver::Parts {
   size_t under_way = 0;
   // Destroying it ends the look-ups, which uses the two above.
   std::unique_ptr<ares_channeldata, decltype(&ares_destroy)> channel{nullptr, ares_destroy};
-  Descriptor wakeup{eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+  Descriptor wakeup{eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK), "cannot start the DNS resolver"};
   std::mutex mutex;
   std::vector<std::pair<control::DnsQuestion, DnsCallback>> asked;
   std::atomic<bool> stopping = false;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <future>
 #include <stdexcept>
+#include <utility>
 
 #include "common/plane/sharding.hpp"
 #include "control/sip/syntax.hpp"
