@@ -16,6 +16,7 @@ from lab import calls
 from lab.namespace import IS_REAL_ROOT
 from lab.network import CORE, PCSCF_ACCESS, PCSCF_CORE, PHONE, Lab, add_addresses, connect
 from lab.packets import family_of, tampered
+from lab.sip import parameters
 from lab.waiting import PATIENCE, wait_for
 
 COMPLETE_CONFIGURATION = """\
@@ -41,6 +42,14 @@ def test_the_smallest_configuration_answers_options_and_carries_calls(lab):
     lab.daemon.expect_refusals()
 
 
+def test_the_configured_algorithms_are_announced_in_order(lab):
+    """SA-09, 10."""
+    pairs = ["hmac-sha-1-96/aes-cbc", "hmac-sha-1-96/des-ede3-cbc", "hmac-md5-96/null"]
+    phone = lab.wire().start(ipsec={"algorithms": pairs}).registered_phone()
+    entries = sorted(map(parameters, phone.security_server.split(",")), key=lambda entry: -float(entry["q"]))
+    assert [f"{entry['alg']}/{entry['ealg']}" for entry in entries] == pairs
+
+
 def test_two_daemons_in_separate_namespaces_do_not_disturb_each_other(lab, tmp_path):
     lab.wire().start(COMPLETE_CONFIGURATION)
     phone = lab.registered_phone()
@@ -53,7 +62,10 @@ def test_two_daemons_in_separate_namespaces_do_not_disturb_each_other(lab, tmp_p
 
 
 @pytest.mark.skipif(not IS_REAL_ROOT, reason="loading an XDP program needs root")
-def test_af_xdp_carries_calls(lab):
+def test_af_xdp_carries_calls(lab, monkeypatch, tmp_path):
+    # Closing a port leaves DPDK's driver holding libxdp's 80-byte record of its memory region.
+    (tmp_path / "leaks").write_text("leak:xsk_umem__create\n")
+    monkeypatch.setenv("LSAN_OPTIONS", f"suppressions='{tmp_path}/leaks'")
     lab.wire().start(access={"driver": "af_xdp"}, core={"driver": "af_xdp"})
     assert lab.daemon.status()["fast_path"].count("net_af_xdp") == 2
     serves_both_families(lab)
