@@ -11,6 +11,10 @@ void Registration::handle_challenge(ClientTransaction& client, const sip::Messag
 
   SaTable& sets = parts_.ues.sets();
   const Flow& flow = parts_.proxy.server_of(client)->peer.flow;
+  // Another identity may have been given the port while this REGISTER was with the core.
+  if (sets.is_port_taken(flow.remote.address, attempt.offer.ports, client.relay.token.ue_key)) {
+    return fail(client, {Counter::sa_port_in_use, status::forbidden});
+  }
   Ue* const ue = parts_.ues.find_or_create(client.relay.token.ue_key, flow.remote.address,
                                            client.relay.text[Relay::Field::identity]);
   SaSet* const set = ue != nullptr ? sets.create(*ue, flow.local.address, attempt.offer, *keys) : nullptr;
