@@ -5,6 +5,7 @@
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
 #include "control/ue/identity.hpp"
+#include "control/ue/wildcard.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -66,9 +67,10 @@ bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Mess
   sip::Writer joined;
   const std::string_view service_route = join_values(joined, response, sip::HeaderId::service_route);
   std::string_view identities = join_values(joined, response, sip::HeaderId::p_associated_uri);
-  // A registrar that lists no identities has registered the one it was asked to.
-  if (identities.empty())
+  // A registrar that lists no identities has registered the one it was asked to. Only it may grant a wildcard.
+  if (identities.empty() && !is_wildcard(request.to.uri)) {
     identities = (joined << '<' << request.to.uri.text << '>').text().substr(service_route.size());
+  }
 
   StoredFields<Binding::Field> text;
   const decltype(text)::Values values{request.to.uri.text,
