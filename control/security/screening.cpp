@@ -15,6 +15,7 @@ constexpr HeaderId set_only_by_network[] = {
     HeaderId::p_asserted_service,
     HeaderId::p_associated_uri,
     HeaderId::p_called_party_id,
+    HeaderId::p_charge_info,
     HeaderId::p_charging_function_addresses,
     HeaderId::p_charging_vector,
     HeaderId::p_media_authorization,

@@ -25,6 +25,7 @@
   X(p_asserted_service, "P-Asserted-Service", 0)                       \
   X(p_associated_uri, "P-Associated-URI", 0)                           \
   X(p_called_party_id, "P-Called-Party-ID", 0)                         \
+  X(p_charge_info, "P-Charge-Info", 0)                                 \
   X(p_charging_function_addresses, "P-Charging-Function-Addresses", 0) \
   X(p_charging_vector, "P-Charging-Vector", 0)                         \
   X(p_media_authorization, "P-Media-Authorization", 0)                 \
