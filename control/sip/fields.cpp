@@ -79,7 +79,10 @@ std::optional<Party> Party::parse(std::string_view value) {
   const auto address = NameAddr::parse(value);
   if (!address) return std::nullopt;
   Party party{*address};
-  if (!read_params(party.params, "tag", party.tag, [](const Param&) {})) return std::nullopt;
+  // Readers would disagree on whether an empty tag puts a request inside a dialog.
+  bool has_tag = false;
+  const auto note_tag = [&has_tag](const Param& param) { has_tag |= same_word(param.name, "tag"); };
+  if (!read_params(party.params, "tag", party.tag, note_tag) || (has_tag && party.tag.empty())) return std::nullopt;
   return party;
 }
 

@@ -60,7 +60,10 @@ bool MessageIndex::index_headers(size_t from) {
       return true;
     }
     while (end + 2 < text_.size() && (text_[end + 2] == ' ' || text_[end + 2] == '\t')) {
-      if ((end = find_line_end(end + 2)) == npos) return false;
+      const size_t fold = end + 2;
+      if ((end = find_line_end(fold)) == npos) return false;
+      // The next hop might take this for the empty line, and miss the headers that we add.
+      if (trim(text_.substr(fold, end - fold)).empty()) note_fault(400, "Blank Folded Line");
     }
 
     const std::string_view line = text_.substr(begin, end - begin);
