@@ -48,8 +48,11 @@ void SessionTable::on_initial_response(Session& session, const sip::Message& res
     if (dialog != nullptr) (is_call ? dialog->call_until : dialog->subscribed_until) = Time::max();
   } else if (!dialog->confirmed) {
     update(*dialog, contact_of(originating ? Sender::peer : Sender::ue), contact_uri(response));
-    // RFC 3261 13.2.2.4: the 2xx has the last word on the route set.
-    if (originating && status >= 200) update(*dialog, Dialog::Field::route_set, route_set);
+    // RFC 3261 13.2.2.4: a call's 2xx has the last word on the route set. A NOTIFY's stays (RFC 6665 4.4.1).
+    if (originating && is_call && status >= 200 &&
+        !dialog->text.set(context_.text_budget, Dialog::Field::route_set, route_set)) {
+      context_.count(Counter::limit_text);
+    }
   }
 
   if (status == early_dialog_terminated && dialog != nullptr) dialog->call_until = {};
