@@ -115,6 +115,12 @@ class Origination {
     if (!match) return refuse(Counter::foreign_dialog, status::forbidden);
     const std::string_view route_set = match.dialog->text[Dialog::Field::route_set];
     if (!enforce_route(route_set, false)) return;
+    // With no Contact to hold the Request-URI to, the UE may only acknowledge and hang up.
+    const Method method = message_.method();
+    if (match.dialog->text[Dialog::Field::peer_contact].empty() && method != Method::ack && method != Method::prack &&
+        method != Method::bye) {
+      return refuse(Counter::foreign_target, status::forbidden);
+    }
 
     const Target target = parts_.proxy.target_in_core(aim_at_peer(match, route_set));
     write_request_vector(context_, splice_.append_headers(), match.session->text[Session::Field::icid]);
