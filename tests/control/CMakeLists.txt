@@ -1,0 +1,1 @@
+pcscf_test(control_tests pcscf_control)

@@ -1,0 +1,163 @@
+#include "tests/control/harness/node.hpp"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace pcscf::test {
+
+IpAddress ip(const std::string& text) { return IpAddress::parse(text).value(); }
+
+Endpoint endpoint(const std::string& address, unsigned port) { return {ip(address), static_cast<Port>(port)}; }
+
+Node::Node(unsigned shard_index) : shard_index_(shard_index), random_(shard_index + 1) {
+  settings.name = "pcscf.example";
+  settings.visited_network = "visited.example";
+  settings.access_addresses = {*Prefix::parse("192.0.2.1/24"), *Prefix::parse("2001:db8:a::1/64")};
+  settings.core_addresses = {*Prefix::parse("198.51.100.1/24"), *Prefix::parse("2001:db8:c::1/64")};
+  settings.next_hops = {{endpoint("198.51.100.2", 5060)}};
+  settings.limits = {.ues = 100, .transactions = 1000, .dialogs = 100, .text_megabytes = 16};
+  token_key.fill(7);
+  restart();
+}
+
+Node::~Node() { run_out(); }
+
+void Node::restart() {
+  if (pcscf_) run_out();
+  outbox_.clear();
+  reported_.assign(control::counter_info.size(), 0);
+  pcscf_.reset();
+  pcscf_ =
+      std::make_unique<control::Pcscf>(control::ShardSetup{settings, shard_index_, token_key, random_, *this}, now);
+}
+
+void Node::run_out() {
+  for (const Time limit = now + 200h; now < limit && !busy_gauges().empty();) wait(10min);
+  EXPECT_EQ(busy_gauges(), "");
+  EXPECT_EQ(installed.size(), 0U);
+}
+
+void Node::receive(const Flow& flow, std::string_view text) {
+  // A copy without spare room, so that AddressSanitizer sees a read past the end or after the call.
+  const std::vector<char> exact(text.begin(), text.end());
+  pcscf_->on_message(flow, {exact.data(), exact.size()}, now);
+  pcscf_->on_time(now);
+}
+
+void Node::wait(Duration length) {
+  for (const Time end = now + length; now < end;) {
+    const bool busy = (*this)[Counter::client_transactions] + (*this)[Counter::server_transactions] > 0;
+    now = std::min(end, now + (busy ? 100ms : 10s));
+    pcscf_->on_time(now);
+  }
+}
+
+void Node::hear(const control::Takeover& takeover) {
+  pcscf_->on_takeover(takeover, now);
+  pcscf_->on_time(now);
+}
+
+Packet Node::take(Side side, std::optional<IpAddress> address) {
+  const auto found = std::ranges::find_if(outbox_, [&](const Packet& packet) {
+    return packet.flow.side == side && (!address || packet.flow.remote.address == *address);
+  });
+  if (found == outbox_.end()) {
+    throw std::runtime_error("the expected message was not sent, but [" + traffic() + "]; refusals: " + refusals());
+  }
+  Packet packet = std::move(*found);
+  outbox_.erase(found);
+  return packet;
+}
+
+std::vector<Packet> Node::take_all(Side side) {
+  std::vector<Packet> taken;
+  std::vector<Packet> left;
+  for (Packet& packet : outbox_) (packet.flow.side == side ? taken : left).push_back(std::move(packet));
+  outbox_ = std::move(left);
+  return taken;
+}
+
+std::string Node::traffic() {
+  Texts labels;
+  for (const Packet& packet : outbox_)
+    labels.push_back((packet.flow.side == Side::core ? "core:" : "ue:") + packet.label());
+  outbox_.clear();
+  return join(labels);
+}
+
+uint64_t Node::operator[](Counter counter) const { return pcscf_->counters().values[static_cast<size_t>(counter)]; }
+
+std::string Node::refusals() {
+  const CounterView counters = pcscf_->counters();
+  Texts risen;
+  for (size_t i = 0; i < counters.info.size(); ++i) {
+    const uint64_t rise = counters.values[i] - reported_[i];
+    reported_[i] = counters.values[i];
+    if (counters.info[i].kind != CounterKind::refusal || rise == 0) continue;
+    risen.push_back(std::string(counters.info[i].name) + (rise > 1 ? "*" + std::to_string(rise) : ""));
+  }
+  return join(risen);
+}
+
+std::string Node::busy_gauges() const {
+  const CounterView counters = pcscf_->counters();
+  Texts busy;
+  for (size_t i = 0; i < counters.info.size(); ++i) {
+    if (counters.info[i].kind == CounterKind::gauge && counters.values[i] != 0)
+      busy.emplace_back(counters.info[i].name);
+  }
+  return join(busy);
+}
+
+bool Node::is_installed(SaSetId id) const {
+  return std::ranges::find(installed, id, &SaSetSpec::id) != installed.end();
+}
+
+void Node::send(const Flow& flow, std::string_view message) {
+  outbox_.push_back({Sip::parse(message), flow, now, std::string(message)});
+  const Packet& packet = outbox_.back();
+  EXPECT_LE(message.size(), max_message_size);
+  EXPECT_EQ(std::stoul("0" + packet.get("Content-Length")), packet.body.size()) << message;
+  if (flow.side == Side::access) return check_towards_ue(packet);
+  EXPECT_FALSE(flow.sa_set) << message;
+}
+
+void Node::check_towards_ue(const Packet& packet) const {
+  const Flow& flow = packet.flow;
+  for (const std::string& key : {ck_hex, ik_hex}) EXPECT_EQ(packet.bytes.find(key), std::string::npos) << packet.bytes;
+  EXPECT_FALSE(packet.has("P-Charging-Vector") || packet.has("P-Charging-Function-Addresses")) << packet.bytes;
+  if (!flow.sa_set) {
+    EXPECT_TRUE(packet.status() >= 400 || (packet.status() < 200 && packet.method() == "REGISTER")) << packet.bytes;
+    return;
+  }
+  const auto set = std::ranges::find(installed, flow.sa_set, &SaSetSpec::id);
+  ASSERT_TRUE(set != installed.end()) << "sent on a set that is not installed:\n" << packet.bytes;
+  const auto runs_between = [&](Port ours, Port theirs) {
+    return flow.local == Endpoint{set->local_address, ours} && flow.remote == Endpoint{set->ue_address, theirs};
+  };
+  // SA-03, SA-04.
+  EXPECT_TRUE(runs_between(set->local.client, set->ue.server) ||
+              (flow.transport == Transport::tcp && runs_between(set->local.server, set->ue.client)))
+      << flow.local.to_string() << " to " << flow.remote.to_string();
+}
+
+bool Node::install(const SaSetSpec& spec) {
+  if (fast_path_is_full) return false;
+  EXPECT_TRUE(spec.id && spec.id.slot < settings.limits.sa_sets());
+  for (const SaSetSpec& other : installed) {
+    EXPECT_NE(other.id.slot, spec.id.slot);
+    for (const Spi spi : {other.local.client_spi, other.local.server_spi}) {
+      EXPECT_TRUE(spi != spec.local.client_spi && spi != spec.local.server_spi) << "SA-07";
+    }
+  }
+  installed.push_back(spec);
+  return true;
+}
+
+void Node::remove(SaSetId id) {
+  EXPECT_EQ(std::erase_if(installed, [id](const SaSetSpec& spec) { return spec.id == id; }), 1U);
+}
+
+}  // namespace pcscf::test
