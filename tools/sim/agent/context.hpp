@@ -55,6 +55,8 @@ struct Timing {
   Duration t2{4000};
   /// A callee waits this long before its 180, and again before its 200.
   Duration ring{20};
+  /// How many of the latest answers each side keeps for retransmitted messages.
+  uint32_t kept_answers = 1 << 17;
 
   Duration timeout() const { return 64 * t1; }
 };

@@ -58,7 +58,10 @@ void Transactions::answer(uint64_t key, const Flow& flow, std::string_view text)
   Sent* sent = answers_.find(key);
   if (sent == nullptr) {
     // Slots are first taken in order, so going round them always finds the oldest.
-    if (answers_.size() == kept_answers) answers_.give_back(answers_.at(oldest_answer_++ % kept_answers));
+    if (answers_.size() == context_.timing.kept_answers) {
+      answers_.give_back(answers_.at(oldest_answer_));
+      oldest_answer_ = (oldest_answer_ + 1) % context_.timing.kept_answers;
+    }
     sent = answers_.take(key);
   }
   sent->flow = flow;

@@ -35,9 +35,7 @@ uint64_t transaction_key(std::string_view branch, sip::Method method);
 class Transactions {
  public:
   /// With more than this many unanswered, a message is sent but forgotten.
-  static constexpr uint32_t max_pending = 1 << 20;
-  /// How many of the latest answers are kept for retransmitted messages.
-  static constexpr uint32_t kept_answers = 1 << 17;
+  static constexpr uint32_t max_pending = 1 << 18;
 
   Transactions(const Context& context, Time now) : context_(context), now_(now), timers_(now) {}
 
@@ -87,7 +85,7 @@ class Transactions {
   Time now_;
   TimerWheel timers_;
   Recycler<Pending> pending_{max_pending};
-  Recycler<Sent> answers_{kept_answers};
+  Recycler<Sent> answers_{context_.timing.kept_answers};
   uint32_t oldest_answer_ = 0;
   uint64_t retransmissions_ = 0;
 };

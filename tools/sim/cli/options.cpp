@@ -70,6 +70,8 @@ void declare_run(CLI::App& app, Typed& typed, Options& options) {
   app.add_option("--concurrency", options.pace.concurrency, "The most attempts in progress")->check(positive);
   app.add_option("--window", options.pace.window, "The most that the far end has not responded to")->check(positive);
   app.add_option("--hold", typed.hold, "Seconds from answer to BYE")->check(seconds);
+  app.add_option("--kept-answers", options.timing.kept_answers, "Kept for retransmitted messages; fewer is faster")
+      ->check(CLI::Range(1024, 1 << 22));
   app.add_flag("--pause", options.pause, "Before each step, wait for a line on standard input");
   app.add_option("--seed", options.seed, "Repeatable tags, ports and challenges");
 

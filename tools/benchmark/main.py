@@ -1,0 +1,111 @@
+"""Measures pcscfd's CPU time per registration and per call beside Kamailio's. docs/performance.md has the method."""
+import argparse
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmark import fast_path, kamailio
+from benchmark.measurement import Measurement
+from lab.namespace import LabError
+from lab.network import run_tool
+
+# Below this share of its core, the proxy was waiting for the generator.
+SATURATED = 0.9
+TITLES: dict[kamailio.Flow, str] = {"register": "registration", "call": "call"}
+
+
+@dataclass(frozen=True)
+class Plan:
+    phones_per_batch: int
+    call_seconds: float
+    kamailio_seconds: int
+    thorough: bool
+
+
+# From the highest. A higher rate is cheaper for Kamailio, which then sleeps less often.
+RATES: dict[kamailio.Flow, tuple[int, ...]] = {"register": (4000, 2000, 1000, 500), "call": (2000, 1000, 500)}
+FULL = Plan(100_000, 10, 4, thorough=True)
+QUICK = Plan(25_000, 2, 2, thorough=False)
+
+
+def print_row(proxy: str, flow: kamailio.Flow, row: Measurement, limit: str) -> None:
+    print(f"{proxy:<10}{TITLES[flow]:<14}{row.cpu_microseconds:>8.1f}{row.busy_microseconds:>9.1f}{row.count:>9}"
+          f"{row.rate:>9.0f}{row.load:>7.0%}{row.retransmissions:>9}  {limit}", flush=True)
+
+
+def cheapest_kamailio(flow: kamailio.Flow, cpus: tuple[int, int], plan: Plan) -> Measurement:
+    """Takes the highest rate at which no scenario fails and, if thorough, also the lowest."""
+    rows: list[Measurement] = []
+    for rate in RATES[flow]:
+        if rows and not (plan.thorough and rate == RATES[flow][-1]):
+            continue
+        try:
+            rows.append(kamailio.measure(flow, cpus, rate, rate * plan.kamailio_seconds))
+        except kamailio.ScenariosFailed as error:
+            if rate == RATES[flow][-1]:
+                raise
+            print(f"{str(error).splitlines()[0]}; that rate is left out", flush=True)
+            continue
+        print_row("Kamailio", flow, rows[-1], f"asked for {rate}/s")
+    return min(rows, key=lambda row: row.cpu_microseconds)
+
+
+def choose_cpus() -> tuple[int, int]:
+    """Two CPUs, on different cores if there are such: a busy sibling thread would slow the proxy."""
+    proxy, *others = sorted(os.sched_getaffinity(0))
+    if not others:
+        raise LabError("two CPUs are needed: one for the proxy and one for the generator")
+
+    def core_of(cpu: int) -> str:
+        path = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
+        return path.read_text() if path.exists() else str(cpu)
+
+    return proxy, next((cpu for cpu in others if core_of(cpu) != core_of(proxy)), others[0])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer phones and one rate for Kamailio: under a minute")
+    parser.add_argument("--json", action="store_true", help="end with one line of JSON")
+    arguments = parser.parse_args()
+    plan = QUICK if arguments.quick else FULL
+    cpus = choose_cpus()
+    os.sched_setaffinity(0, {cpus[1]})
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    print(f"{model[1] if model else 'Unknown CPU'}: the proxy on CPU {cpus[0]}, the generator on CPU {cpus[1]}.")
+    print("pcscfd: ESP (hmac-sha-1-96/aes-cbc), every check on, memif. Kamailio: no IPsec, kernel loopback.")
+    print("CPU is the whole process's, idle polling included; busy leaves that out. Both are per scenario.\n")
+    print(f"{'':<24}{'CPU us':>8}{'busy us':>9}{'count':>9}{'per s':>9}{'load':>7}{'repeats':>9}  rate set by")
+
+    results = fast_path.at_full_speed(cpus, plan.phones_per_batch, plan.call_seconds)
+    ours: dict[kamailio.Flow, Measurement] = {"register": results.register, "call": results.call}
+    for flow, row in ours.items():
+        print_row("pcscfd", flow, row, "pcscfd" if row.load >= SATURATED else "the generator")
+    if any(row.busy_seconds > row.cpu_seconds for row in ours.values()):
+        print(f"Busy time exceeds CPU time: something else ran on CPU {cpus[0]}. Repeat on a quiet machine.")
+    if plan.thorough:
+        rate = RATES["call"][0]
+        for flow, row in zip(TITLES, fast_path.at_rate(cpus, rate, rate * plan.kamailio_seconds)):
+            print_row("pcscfd", flow, row, f"asked for {rate}/s")
+    theirs = {flow: cheapest_kamailio(flow, cpus, plan) for flow in TITLES}
+
+    print()
+    figures: dict[str, float | bool] = {"bytes_per_ue": results.bytes_per_ue}
+    for flow, title in TITLES.items():
+        ratio = theirs[flow].cpu_microseconds / ours[flow].cpu_microseconds
+        print(f"{title.capitalize()}s per CPU second: {ratio:.1f} times Kamailio's, each at its best rate.")
+        figures |= {f"{flow}_ratio": round(ratio, 2),
+                    f"{flow}_cpu_us": round(ours[flow].cpu_microseconds, 2),
+                    f"{flow}_busy_us": round(ours[flow].busy_microseconds, 2),
+                    f"{flow}_rate": round(ours[flow].rate),
+                    f"{flow}_generator_limited": ours[flow].load < SATURATED,
+                    f"{flow}_kamailio_cpu_us": round(theirs[flow].cpu_microseconds, 2)}
+    print(f"A registered phone takes {results.bytes_per_ue} bytes.")
+    if arguments.json:
+        print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    run_tool("bench", main)
