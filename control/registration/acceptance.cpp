@@ -8,6 +8,7 @@
 #include "control/routing/route_set.hpp"
 
 #include "control/ue/identity.hpp"
+#include "control/ue/wildcard.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -147,9 +148,10 @@ bool Registration::bind(Ue& ue, const ClientTransaction& client, const sip::Mess
   sip::Writer joined;
   const std::string_view service_route = join_values(joined, response, sip::HeaderId::service_route);
   std::string_view identities = join_values(joined, response, sip::HeaderId::p_associated_uri);
-  // A registrar that lists no identities has registered the one it was asked to.
-  if (identities.empty())
+  // A registrar that lists no identities has registered the one it was asked to. Only it may grant a wildcard.
+  if (identities.empty() && !is_wildcard(request.to.uri)) {
     identities = (joined << '<' << request.to.uri.text << '>').text().substr(service_route.size());
+  }
 
   // What reg-event has added holds until the S-CSCF changes. Then the subscription, too, must be made anew.
   const Binding* const earlier = ue.find_binding(client.relay.token.binding_key);

@@ -10,6 +10,14 @@
 #include "control/session/supervision.hpp"
 
 namespace pcscf::control {
+namespace {
+
+// All that a UE may do in a dialog with no Contact to hold its Request-URI to.
+bool only_completes_or_ends(sip::Method method) {
+  return method == sip::Method::ack || method == sip::Method::prack || method == sip::Method::bye;
+}
+
+}  // namespace
 
 void handle_originating_request(const ProcedureParts& parts, const Request& request, Ue& ue) {
   Origination(parts, request, ue).run();
@@ -95,6 +103,9 @@ void Origination::forward_in_dialog() {
   const Session& session = *match.session;
   const std::string_view route_set = match.dialog->text[Dialog::Field::route_set];
   if (!check_route(route_set, false) || (!session.emergency && !check_sdp())) return;
+  if (match.dialog->text[Dialog::Field::peer_contact].empty() && !only_completes_or_ends(message_.method())) {
+    return refuse(Counter::foreign_target, status::forbidden);
+  }
   set_route(splice_, message_, route_set);
 
   const Target target = aim_at_peer(match);
