@@ -20,7 +20,8 @@ inline uint8_t family_of(const IpAddress& address) { return address.is_v4() ? AF
 class NetlinkRequest {
  public:
   template <class Header>
-  NetlinkRequest(int type, int flags, const Header& header) : message_(mnl_nlmsg_put_header(storage_.data())) {
+  NetlinkRequest(int type, int flags, const Header& header) {
+    message_ = mnl_nlmsg_put_header(storage_.data());
     message_->nlmsg_type = static_cast<uint16_t>(type);
     message_->nlmsg_flags = static_cast<uint16_t>(NLM_F_REQUEST | flags);
     std::memcpy(mnl_nlmsg_put_extra_header(message_, sizeof header), &header, sizeof header);
@@ -45,7 +46,7 @@ class NetlinkRequest {
 
  private:
   alignas(nlmsghdr) std::array<uint8_t, 256> storage_{};
-  nlmsghdr* message_;
+  nlmsghdr* message_ = nullptr;
 };
 
 /// The attributes in a stretch of a received message. A missing one is empty.

@@ -120,8 +120,7 @@ void expect_vlans(const std::string& driver) {
 
 LIVE_TEST(OnePort, KeepsTwoVlansApart) { expect_vlans("af_packet"); }
 
-void expect_af_xdp() {
-  const Lab lab;
+void expect_af_xdp(const Lab& lab) {
   Settings settings = lab_settings();
   settings.access.driver = settings.core.driver = "af_xdp";
   settings.shards = 2;
@@ -140,7 +139,13 @@ bool may_load_xdp() {
 
 TEST(AfXdp, CarriesMessagesWithAndWithoutVlans) {
   if (!may_load_xdp()) GTEST_SKIP() << "needs root";
-  isolated(expect_af_xdp, Privilege::root);
+  isolated(
+      [] {
+        const Lab lab;
+        expect_af_xdp(lab);
+        EXPECT_EQ(shell("ip link show access0").find("xdp"), std::string::npos);
+      },
+      Privilege::root);
   isolated([] { expect_vlans("af_xdp"); }, Privilege::root);
 }
 
@@ -184,3 +189,8 @@ LIVE_TEST(Memif, JoinsTwoFastPaths) {
 
 }  // namespace
 }  // namespace pcscf::dataplane
+
+// When DPDK 22.11 closes an af_xdp port, libxdp's 80-byte record of each queue's memory is not freed.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT(bugprone-reserved-identifier): the sanitizer's name
+  return "leak:xsk_umem__create\n";
+}
