@@ -12,6 +12,9 @@ namespace {
 using sip::HeaderId;
 using sip::Method;
 
+// RFC 3325 allows two. Each may cost a regular expression, so the rest of a long list is not read.
+constexpr size_t max_preferred_identities = 8;
+
 // One request's way from a UE to the core.
 class Origination {
  public:
@@ -79,7 +82,9 @@ class Origination {
   // 5.2.6.3.1. From plays no part, and nothing that the UE wrote becomes an identity unless it is registered.
   std::optional<Originator> identify() {
     std::optional<Originator> originator;
+    size_t read = 0;
     for (const std::string_view value : message_.values(HeaderId::p_preferred_identity)) {
+      if (++read > max_preferred_identities) break;
       const auto preferred = sip::NameAddr::parse(value);
       const auto identity = preferred ? find_identity(ue_, preferred->uri) : std::nullopt;
       if (!identity) continue;

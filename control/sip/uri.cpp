@@ -75,6 +75,17 @@ bool params_agree(const Uri& a, const Uri& b) {
   return true;
 }
 
+// Whether `b` has each header of `a`, in any order.
+bool headers_agree(const Uri& a, const Uri& b) {
+  const auto items = [](const Uri& uri) { return Items(uri.headers.substr(uri.headers.empty() ? 0 : 1), '&'); };
+  for (const std::string_view ours : items(a)) {
+    bool found = false;
+    for (const std::string_view theirs : items(b)) found = found || same_unescaped(ours, theirs, Case::ignored);
+    if (!found) return false;
+  }
+  return true;
+}
+
 void split_number(Uri& uri, std::string_view number_and_params) {
   uri.user = number_and_params.substr(0, number_and_params.find(';'));
   uri.params = number_and_params.substr(uri.user.size());
@@ -133,10 +144,13 @@ std::optional<Uri> Uri::parse(std::string_view text) {
 bool equivalent(const Uri& a, const Uri& b) {
   if (a.scheme != b.scheme) return false;
   if (a.text == b.text) return true;
+  for (const Uri* uri : {&a, &b}) {
+    if (uri->params.size() + uri->headers.size() > max_compared_params_size) return false;
+  }
   if (a.scheme == Scheme::tel) return same_number(a.user, b.user) && params_agree(a, b) && params_agree(b, a);
   if (!a.is_sip()) return same_word(a.text, b.text);
   return same_unescaped(a.user, b.user, Case::matters) && same_host(a, b) && params_agree(a, b) && params_agree(b, a) &&
-         same_unescaped(a.headers, b.headers, Case::ignored);
+         headers_agree(a, b) && headers_agree(b, a);
 }
 
 std::optional<Uri> as_tel(const Uri& uri) {

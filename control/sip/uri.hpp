@@ -35,6 +35,9 @@ struct Uri : HostPort {
   bool is_sip() const { return scheme == Scheme::sip || scheme == Scheme::sips; }
 };
 
+/// Comparing parameters takes quadratic time. A URI with more bytes of them and of headers equals only its own text.
+inline constexpr size_t max_compared_params_size = 512;
+
 /// RFC 3261 19.1.4 and RFC 3966 4.
 bool equivalent(const Uri& a, const Uri& b);
 
