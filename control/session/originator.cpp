@@ -2,12 +2,21 @@
 
 namespace pcscf::control {
 
+namespace {
+
 using sip::HeaderId;
+
+// RFC 3325 allows two. Each may cost a regular expression, so the rest of a long list is not read.
+constexpr size_t max_preferred_identities = 8;
+
+}  // namespace
 
 std::optional<Originator> Originator::of(Context& context, const Ue& ue, const sip::Message& request,
                                          Registered among) {
   std::optional<Originator> originator;
+  size_t read = 0;
   for (const std::string_view value : request.values(HeaderId::p_preferred_identity)) {
+    if (++read > max_preferred_identities) break;
     const auto preferred = sip::NameAddr::parse(value);
     const auto identity = preferred ? find_identity(ue, preferred->uri, among) : std::nullopt;
     if (!identity) continue;
