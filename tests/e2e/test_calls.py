@@ -100,17 +100,7 @@ def test_two_local_phones_call_through_a_core_that_does_not_record_route(lab):
 @pytest.mark.parametrize("record_route", [True, False])
 def test_phones_on_different_shards_call_each_other(lab, record_route):
     lab.wire().start(node={"shards": 2})
-    owned = {}
-    for number in range(10, 30):
-        before = lab.daemon.shard_counters()
-        phone = lab.registered_phone(f"192.0.2.{number}")
-        after = lab.daemon.shard_counters()
-        (shard,) = (shard for shard in (0, 1) if after[shard]["registrations"] > before[shard]["registrations"])
-        owned[shard] = phone
-        if len(owned) == 2:
-            break
-
-    call_between(lab, owned[0], owned[1], record_route)
+    call_between(lab, *lab.phone_on_each_shard(), record_route)
     shards = lab.daemon.shard_counters()
     assert [(shard["calls_originated"], shard["calls_terminated"]) for shard in shards] == [(1, 0), (0, 1)]
     assert sum(shard["shard_handovers"] for shard in shards) > 0

@@ -13,6 +13,7 @@ from scapy.layers.inet import ICMP, IP
 from scapy.layers.inet6 import ICMPv6EchoReply, ICMPv6EchoRequest
 
 from lab import calls
+from lab.agent import Dialog
 from lab.namespace import IS_REAL_ROOT
 from lab.network import CORE, PCSCF_ACCESS, PCSCF_CORE, PHONE, Lab, add_addresses, connect
 from lab.packets import family_of, tampered
@@ -26,20 +27,34 @@ core = { device = "core0"; addresses = ["198.51.100.1/24"]; next_hops = ["sip:19
 """
 
 
-def serves_both_families(lab):
+def subscribed_phone(lab, address=PHONE[4]):
+    """By default pcscfd subscribes to the registration."""
+    phone = lab.registered_phone(address)
+    subscribe = lab.core.request("SUBSCRIBE")
+    assert (subscribe.target, subscribe["Event"]) == (phone.identity, "reg")
+    lab.core.send(subscribe.response(200).set("Expires", subscribe["Expires"]).set("Contact", lab.core.contact))
+    notify = Dialog.of_callee(lab.core, subscribe, subscribe.response(200)).new_request("NOTIFY").set("Event", "reg")
+    lab.core.response_to(lab.core.send(notify.set("Subscription-State", f"active;expires={subscribe['Expires']}")), 200)
+    return phone
+
+
+def serves_both_families(lab, register=Lab.registered_phone):
     for address in PHONE.values():
-        calls.call_both_ways(lab.registered_phone(address), lab.core, padding=2000)
+        calls.call_both_ways(register(lab, address), lab.core, padding=2000)
     lab.daemon.expect(registrations=2, calls_answered=4, sessions=0)
 
 
 def test_the_smallest_configuration_answers_options_and_carries_calls(lab):
+    """MT-13. Neither the phones nor the core take TCP, so each large request falls back to UDP."""
     core = lab.wire().start(COMPLETE_CONFIGURATION).core
     us = f"sip:{PCSCF_CORE[4]}"
     core.response_to(core.send(core.new_request("OPTIONS", us, "sip:monitor@home.example", us)), 200)
-    serves_both_families(lab)
+    serves_both_families(lab, subscribed_phone)
     assert lab.daemon.status()["shards"] == 1
-    lab.daemon.expect(sip_options_answered=1)
-    lab.daemon.expect_refusals()
+    counters = lab.daemon.expect(sip_options_answered=1, reg_event_notifications=2)
+    assert counters["sip_fell_back_to_udp"] == counters["sip_sent_by_tcp_for_size"] >= 3
+    lab.daemon.expect_refusals("tcp_connect_failed", "tcp_connect_timeout", "tcp_no_connection",
+                               tcp_undelivered=counters["sip_fell_back_to_udp"])
 
 
 def test_the_configured_algorithms_are_announced_in_order(lab):
@@ -52,11 +67,11 @@ def test_the_configured_algorithms_are_announced_in_order(lab):
 
 def test_two_daemons_in_separate_namespaces_do_not_disturb_each_other(lab, tmp_path):
     lab.wire().start(COMPLETE_CONFIGURATION)
-    phone = lab.registered_phone()
+    phone = subscribed_phone(lab)
     with contextlib.closing(Lab(tmp_path / "other")) as other:
         other.wire().start(COMPLETE_CONFIGURATION)
         dialog, _ = calls.connect(phone, phone.originate("INVITE"), lab.core)
-        serves_both_families(other)
+        serves_both_families(other, subscribed_phone)
     calls.hang_up(dialog, lab.core)
     lab.daemon.expect(registrations=1, calls_answered=1, sessions=0)
 

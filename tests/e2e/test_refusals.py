@@ -5,21 +5,12 @@ import socket
 import pytest
 
 from lab import calls
+from lab.calls import pass_message
 from lab.network import CORE, PCSCF_ACCESS, PCSCF_CORE, PHONE
 from lab.packets import family_of, tampered, udp_packet
 from lab.sip import parameters
 
 OTHER_PHONE = "192.0.2.11"
-
-
-def pass_message(sender, request, receiver):
-    """The request must be the next thing to arrive. Returns it as it arrived."""
-    sender.send(request)
-    arrived = receiver.request(request.method)
-    assert arrived["Call-ID"] == request["Call-ID"]
-    receiver.send(arrived.response(200))
-    sender.response_to(request, 200)
-    return arrived
 
 
 def nothing_got_through(lab, phone, **refusals):

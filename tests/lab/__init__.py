@@ -2,5 +2,6 @@
 
 import pytest
 
-pytest.register_assert_rewrite("lab.agent", "lab.aka", "lab.calls", "lab.core", "lab.daemon", "lab.namespace",
-                               "lab.network", "lab.packets", "lab.phone", "lab.sip")
+pytest.register_assert_rewrite("lab.agent", "lab.aka", "lab.calls", "lab.core", "lab.daemon", "lab.handset",
+                               "lab.namespace", "lab.network", "lab.packets", "lab.phone", "lab.plain_phone", "lab.sip",
+                               "lab.sockets")

@@ -11,6 +11,7 @@ class Agent:
     def __init__(self, address):
         self.address = address
         self.port = 5060
+        self.transport = "UDP"
         self.seen = set()
         self.received = []
         self.early = []
@@ -21,10 +22,14 @@ class Agent:
 
     @property
     def contact(self):
-        return f"<sip:user@{self.sent_by}>"
+        return self.contact_at(self.port)
+
+    def contact_at(self, port):
+        transport = "" if self.transport == "UDP" else f";transport={self.transport.lower()}"
+        return f"<sip:user@{host(self.address)}:{port}{transport}>"
 
     def via(self):
-        return f"SIP/2.0/UDP {self.sent_by};branch=z9hG4bK{secrets.token_hex(8)};rport"
+        return f"SIP/2.0/{self.transport} {self.sent_by};branch=z9hG4bK{secrets.token_hex(8)};rport"
 
     def new_request(self, method, target, sender, recipient):
         return Message(f"{method} {target} SIP/2.0", [

@@ -55,6 +55,16 @@ def hang_up(dialog, other):
     dialog.agent.response_to(bye, 200)
 
 
+def pass_message(sender, request, receiver):
+    """The request must be the next thing to arrive. Returns it as it arrived."""
+    sender.send(request)
+    arrived = receiver.request(request.method)
+    assert arrived["Call-ID"] == request["Call-ID"]
+    receiver.send(arrived.response(200))
+    sender.response_to(request, 200)
+    return arrived
+
+
 def together(*parts):
     """Runs each function in a thread. Returns their results, or raises the first failure."""
     pool = ThreadPoolExecutor(len(parts))

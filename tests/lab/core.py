@@ -1,24 +1,25 @@
-"""A scripted home network on a plain socket: registrar, far end of calls, and proxy between two phones."""
+"""A scripted home network on plain sockets: registrar, far end of calls, and proxy between two phones."""
 
 import hashlib
-import socket
 
 from lab import aka
 from lab.agent import Agent
-from lab.packets import RawSender, family_of, udp_packet
+from lab.packets import RawSender, udp_packet
 from lab.sip import Message, endpoint_in, parameters, uri_in
-from lab.waiting import PATIENCE
+from lab.sockets import Sockets
 
 DOMAIN = "home.example"
+PASSWORD = "every digest user has this one"
 
 
 class Core(Agent):
+    """It takes TCP once `sockets.listen` is called, and sends requests by its `transport`."""
+
     def __init__(self, namespace, address, pcscf):
         super().__init__(address)
         self.pcscf = (pcscf, 5060)
-        self.socket = namespace.socket(family_of(address), socket.SOCK_DGRAM)
-        self.socket.bind((address, self.port))
-        self.socket.settimeout(PATIENCE)
+        self.sockets = Sockets(namespace, address)
+        self.socket = self.sockets.udp(self.port)
         self.sender = RawSender(namespace, address)
         self.route = f"<sip:scscf@{self.sent_by};lr>"
         self.service_route = f"<sip:orig@{self.sent_by};lr>"
@@ -31,12 +32,18 @@ class Core(Agent):
             assert endpoint_in(message.values("Via")[0]) == self.pcscf
         elif "Route" in message:
             assert endpoint_in(uri_in(message.values("Route")[0])) == self.pcscf
-        self.sender.send(udp_packet((self.address, self.port), self.pcscf, message))
+        if message.transport == "UDP":
+            self.sender.send(udp_packet((self.address, self.port), self.pcscf, message))
+        elif message.status:
+            self.sockets.connection_for(message).send(message)
+        else:
+            self.sockets.connection_to(self.pcscf).send(message)
 
     def next_datagram(self):
-        data, source = self.socket.recvfrom(65535)
-        assert source[:2] == self.pcscf
-        return data
+        arrival = self.sockets.receive()
+        assert arrival.source[0] == self.pcscf[0] and (arrival.connection or arrival.source == self.pcscf)
+        assert (Message.parse(arrival.data).transport == "TCP") == bool(arrival.connection)
+        return arrival.data
 
     def challenge(self):
         """Answers the next REGISTER with 401, and returns it."""
@@ -57,10 +64,27 @@ class Core(Agent):
         vector = self.vectors[credentials["username"]]
         assert credentials["integrity-protected"] == "yes"
         assert (credentials["nonce"], credentials["response"]) == (vector.nonce, aka.digest(credentials, vector.res))
+        return self.grant(request, granted)
 
+    def challenge_password(self):
+        """As `challenge`, for SIP digest."""
+        request = self.request("REGISTER")
+        self.challenges += 1
+        self.send(request.response(401).set(
+            "WWW-Authenticate", f'Digest realm="{DOMAIN}", nonce="n{self.challenges}", algorithm=MD5, qop="auth"'))
+        return request
+
+    def accept_password(self, **options):
+        """As `accept`, for SIP digest."""
+        request = self.request("REGISTER")
+        credentials = parameters(request["Authorization"])
+        assert credentials["response"] == aka.digest(credentials, PASSWORD)
+        return self.grant(request, **options)
+
+    def grant(self, request, granted=600, require=()):
         identity = uri_in(request["To"])
         self.bindings[identity] = uri_in(request["Contact"]), request["Path"]
-        response = request.response(200).set("Path", request["Path"])
+        response = request.response(200).set("Path", request["Path"]).set("Require", *require)
         if granted:
             response.set("Contact", f"{request['Contact']};expires={granted}")
         self.send(response.set("Service-Route", self.service_route).set("P-Associated-URI", f"<{identity}>"))

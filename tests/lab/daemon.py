@@ -17,11 +17,14 @@ DEFAULTS = {
     "node": {"name": "pcscf.example", "visited_network": "visited.example", "run_dir": "run", "state_dir": "state"},
     "access": {"device": "access0", "addresses": ["192.0.2.1/24", "2001:db8:a::1/64"]},
     "core": {"device": "core0", "addresses": ["198.51.100.1/24"], "next_hops": ["sip:198.51.100.2:5060"]},
+    # Unlike pcscfd's own defaults, these spare a script SUBSCRIBEs and attempts at TCP that it did not ask for.
+    "reg_event": {"subscribe": False},
+    "transport": {"udp_limit_bytes": 0},
 }
 
 
 def configuration(**changes):
-    """The text of the smallest configuration, with the given keys of each group added or replaced."""
+    """The text of DEFAULTS, with the given keys of each group added or replaced."""
     lines = []
     for group in {**DEFAULTS, **changes}:
         keys = {**DEFAULTS.get(group, {}), **changes.get(group, {})}
@@ -66,11 +69,11 @@ class Daemon:
             return wanted.items() <= counters.items() and counters
         return wait_for(reached, f"the counters {wanted}")
 
-    def expect_refusals(self, **wanted):
-        """These refusals were counted, and no others."""
+    def expect_refusals(self, *tolerated, **wanted):
+        """These refusals were counted, and no others but the `tolerated`, whose number depends on timing."""
         counters = self.expect(**wanted)
-        assert set(wanted) <= REFUSALS
-        assert {name: counters[name] for name in REFUSALS if counters[name]} == wanted
+        assert {*tolerated, *wanted} <= REFUSALS
+        assert {name: counters[name] for name in REFUSALS - set(tolerated) if counters[name]} == wanted
 
     def stop(self):
         """SIGTERM must end it cleanly. What it prints here, pytest shows for a failed test."""

@@ -5,6 +5,7 @@ import ctypes
 import fcntl
 import functools
 import os
+import select
 import socket
 import struct
 import subprocess
@@ -75,6 +76,13 @@ class Namespace:
     def socket(self, *arguments):
         with self.entered():
             return self.owned.enter_context(socket.socket(*arguments))
+
+    def accept(self, listener):
+        return self.owned.enter_context(listener.accept()[0])
+
+    @staticmethod
+    def readable(sockets, timeout):
+        return select.select(sockets, [], [], timeout)[0]
 
     def tap(self, name):
         """Makes a TAP interface, and returns the file that carries its frames."""

@@ -7,7 +7,9 @@ from lab.core import Core
 from lab.daemon import Daemon, configuration
 from lab.namespace import Namespace
 from lab.phone import Phone
+from lab.plain_phone import PlainPhone
 from lab.vlan_switch import VlanSwitch
+from lab.waiting import wait_for
 
 PCSCF_ACCESS = {4: "192.0.2.1", 6: "2001:db8:a::1"}
 PHONE = {4: "192.0.2.10", 6: "2001:db8:a::10"}
@@ -66,7 +68,7 @@ class Lab:
         return self
 
     def start(self, text=None, core_family=4, machine=None, **changes):
-        """Starts the core, and pcscfd with `text` or with `changes` to the smallest configuration."""
+        """Starts the core, and pcscfd with `text` or with `changes` to the lab's configuration."""
         add_addresses(self.home, self.home_device, CORE[core_family])
         self.core = Core(self.home, CORE[core_family], PCSCF_CORE[core_family])
         if core_family == 6:
@@ -79,6 +81,38 @@ class Lab:
         if namespace is None:
             add_addresses(self.access, self.access_device, address)
         return Phone(namespace or self.access, address, PCSCF_ACCESS[6 if ":" in address else 4], next(self.numbers))
+
+    def plain_phone(self, address=PHONE[4], **options):
+        add_addresses(self.access, self.access_device, address)
+        return PlainPhone(self.access, address, PCSCF_ACCESS[6 if ":" in address else 4], next(self.numbers), **options)
+
+    def register_with_password(self, phone, **options):
+        """Both rounds of SIP digest. Returns the two REGISTERs as the core got them."""
+        request = phone.send(phone.register_request())
+        first = self.core.challenge_password()
+        phone.take_challenge(phone.response_to(request, 401))
+        request = phone.send(phone.register_request())
+        second = self.core.accept_password(**options)
+        phone.take_grant(phone.response_to(request, 200))
+        return first, second
+
+    def shard_of_next(self, action, counter="register_accepted"):
+        """Returns the shard on which `action()` raises the counter."""
+        before = [shard[counter] for shard in self.daemon.shard_counters()]
+        action()
+        (shard,) = wait_for(lambda: [number for number, shard in enumerate(self.daemon.shard_counters())
+                                     if shard[counter] > before[number]], counter)
+        return shard
+
+    def phone_on_each_shard(self):
+        """Registers phones until each of two shards has one, and returns those two."""
+        owned = {}
+        for number in range(10, 30):
+            phone = self.phone(f"192.0.2.{number}")
+            owned[self.shard_of_next(lambda: self.register(phone))] = phone
+            if len(owned) == 2:
+                break
+        return owned[0], owned[1]
 
     def registered_phone(self, *arguments, **options):
         phone = self.phone(*arguments, **options)

@@ -1,13 +1,18 @@
 """IP packets made and opened by Scapy, whose ESP shares nothing with pcscfd's."""
 
 import itertools
+import os
 import socket
+import struct
 
-from scapy.layers.inet import IP, UDP, fragment
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from scapy.layers.inet import IP, TCP, UDP, fragment
 from scapy.layers.inet6 import IPv6, IPv6ExtHdrFragment, fragment6
 from scapy.layers.ipsec import ESP, SecurityAssociation
 
 MTU = 1500
+SCAPY_NAMES = {"hmac-sha-1-96": "HMAC-SHA1-96", "hmac-md5-96": "HMAC-MD5-96", "aes-cbc": "AES-CBC",
+               "des-ede3-cbc": "3DES", "aes-gcm": "AES-GCM", "null": "NULL"}
 identifications = itertools.count(1)
 
 
@@ -51,17 +56,48 @@ class RawSender:
             self.socket.sendto(bytes(piece), (packet.dst, 0))
 
 
+def reset_for(syn, source, destination):
+    header = ip_header(source, destination, socket.IPPROTO_TCP)
+    return finished(header / TCP(sport=syn.dport, dport=syn.sport, flags="RA", ack=(syn.seq + 1) % 2**32))
+
+
+class GmacAssociation:
+    """RFC 4543, which Scapy lacks. All from the SPI to the trailer is GCM's additional data."""
+
+    def __init__(self, spi, key):
+        self.spi, self.seq_num = spi, 1
+        self.gcm, self.salt = AESGCM(key[:-4]), key[-4:]
+
+    def encrypt(self, packet):
+        iv, payload = os.urandom(8), bytes(packet.payload)
+        padding = bytes(range(1, 1 + -(len(payload) + 2) % 4))
+        trailer = padding + bytes([len(padding), packet.proto if isinstance(packet, IP) else packet.nh])
+        esp = struct.pack("!II", self.spi, self.seq_num) + iv + payload + trailer
+        self.seq_num += 1
+        icv = self.gcm.encrypt(self.salt + iv, b"", esp)
+        return finished(ip_header(packet.src, packet.dst, socket.IPPROTO_ESP) / (esp + icv))
+
+    def decrypt(self, packet):
+        esp, icv = bytes(packet[ESP])[:-16], bytes(packet[ESP])[-16:]
+        self.gcm.decrypt(self.salt + esp[8:16], icv, esp)
+        return finished(ip_header(packet.src, packet.dst, esp[-1]) / esp[16:-2 - esp[-2]])
+
+
 def association(sa_set, sa):
-    return SecurityAssociation(ESP, spi=sa.spi, crypt_algo="AES-CBC", crypt_key=sa_set.cipher_key,
-                               auth_algo="HMAC-SHA1-96", auth_key=sa_set.integrity_key)
+    alg, ealg = sa_set.pair.split("/")
+    if alg == "aes-gmac":
+        return GmacAssociation(sa.spi, sa_set.integrity_key)
+    return SecurityAssociation(ESP, spi=sa.spi, crypt_algo=SCAPY_NAMES[ealg], crypt_key=sa_set.cipher_key,
+                               auth_algo=SCAPY_NAMES[alg], auth_key=sa_set.integrity_key)
 
 
 def open_esp(inbound, source, destination, esp):
-    """Checks the ICV and the UDP checksum, and returns the ports and the payload."""
-    opened = inbound.decrypt(finished(ip_header(source, destination, socket.IPPROTO_ESP) / esp))[UDP]
-    payload = bytes(opened.payload)
-    assert bytes(opened) == bytes(udp_packet((source, opened.sport), (destination, opened.dport), payload)[UDP])
-    return opened.sport, opened.dport, payload
+    """Checks the ICV, and returns the TCP segment or, having checked its checksum, the UDP datagram."""
+    opened = inbound.decrypt(finished(ip_header(source, destination, socket.IPPROTO_ESP) / esp)).payload
+    if not isinstance(opened, TCP):
+        rebuilt = udp_packet((source, opened.sport), (destination, opened.dport), opened.payload)
+        assert bytes(opened) == bytes(rebuilt[UDP])
+    return opened
 
 
 def tampered(packet, position=-1):

@@ -15,7 +15,7 @@ def uri_in(value):
 
 def endpoint_in(text):
     """The address and port of a URI or a Via."""
-    match = re.search(r"(?:@|sip:|UDP )(?:\[([0-9a-f:]+)\]|([0-9.]+))(?::(\d+))?(?:[;>]|$)", text)
+    match = re.search(r"(?:@|sip:|(?:UDP|TCP|TLS) )(?:\[([0-9a-f:]+)\]|([0-9.]+))(?::(\d+))?(?:[;>]|$)", text)
     assert match, f"{text} names no address"
     return match[1] or match[2], int(match[3] or 5060)
 
@@ -85,6 +85,11 @@ class Message:
     @property
     def sequence(self):
         return int(self["CSeq"].split()[0])
+
+    @property
+    def transport(self):
+        """That of the top Via."""
+        return self.values("Via")[0].split()[0].removeprefix("SIP/2.0/")
 
     @property
     def target(self):
