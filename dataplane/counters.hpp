@@ -32,6 +32,7 @@
   X(ip_reassembly_too_large, refusal, "Datagrams with too many bytes or fragments") \
   X(ip_reassembly_timeout, refusal, "Datagrams whose fragments did not all arrive in time") \
   X(ip_reassembly_evicted, refusal, "Incomplete datagrams pushed out by newer ones") \
+  X(ip_path_mtu_learnt, event, "ICMP reports that lowered the path MTU to a UE") \
   X(udp_received, event, "Clear messages received") \
   X(udp_sent, event, "Clear messages sent") \
   X(udp_looped, event, "Messages sent to our own core address") \
@@ -42,8 +43,8 @@
   X(udp_bad_flow, refusal, "Messages not sent: the transport, the local address or the remote address is unusable") \
   X(clear_on_protected_port, refusal, "Clear UDP or TCP packets to a protected port") \
   X(clear_from_protected_port, refusal, "Packets from a protected port not sent because they had no SA") \
-  X(esp_received, event, "Messages received in ESP") \
-  X(esp_sent, event, "Messages sent in ESP") \
+  X(esp_received, event, "Datagrams and segments received in ESP") \
+  X(esp_sent, event, "Datagrams and segments sent in ESP") \
   X(esp_sa_sets, gauge, "SA sets installed") \
   X(esp_install_refused, refusal, "SA sets not installed: no room, or the engine lacks the algorithms") \
   X(esp_malformed, refusal, "ESP packets whose size does not fit their SA's algorithms") \
@@ -53,13 +54,55 @@
   X(esp_bad_icv, refusal, "ESP packets that failed the integrity check: wrong keys or algorithm, or tampering") \
   X(esp_bad_padding, refusal, "Authentic ESP packets with invalid padding: usually a wrong cipher or cipher key") \
   X(esp_dummy, refusal, "ESP dummy packets") \
-  X(esp_wrong_protocol, refusal, "ESP packets that carry something other than UDP") \
+  X(esp_wrong_protocol, refusal, "ESP packets that carry neither UDP nor TCP, or in a tunnel no IP packet") \
   X(esp_wrong_ports, refusal, "ESP packets whose inner ports are not those of their SA") \
   X(esp_set_removed, refusal, "ESP packets whose SA set was removed while they were being decrypted") \
   X(esp_no_sa, refusal, "Messages not sent because their SA set is gone or has no SA for their ports") \
   X(esp_sequence_exhausted, refusal, "Messages not sent because their SA has used every sequence number") \
   X(esp_engine_full, refusal, "ESP packets dropped because too many wait for the crypto engine") \
   X(esp_engine_failed, refusal, "ESP packets that the crypto engine could not process") \
+  X(esp_wrong_mode, refusal, "ESP packets in UDP for an SA in transport mode, or bare for one in a tunnel") \
+  X(esp_sets_worn, event, "SA sets that have used 15/16 of an SA's sequence numbers") \
+  X(nat_keepalives, event, "NAT keep-alives received on port 4500") \
+  X(nat_not_esp, refusal, "Datagrams on port 4500 with the non-ESP marker, such as IKE") \
+  X(nat_port_learnt, event, "Times an SA set learnt its NAT's port, or a new one") \
+  X(nat_port_unknown, refusal, "Packets not sent because nothing has yet come through their tunnel") \
+  X(nat_wrong_inner_address, refusal, "Tunnelled packets whose inner addresses are not the UE's public one and ours") \
+  X(tcp_connections, gauge, "Connections, with those being opened or closed") \
+  X(tcp_buffered_bytes, gauge, "Bytes of unfinished and unsent messages") \
+  X(tcp_accepted, event, "Connections accepted") \
+  X(tcp_connected, event, "Connections opened") \
+  X(tcp_received, event, "Messages and keep-alives received over TCP or TLS") \
+  X(tcp_sent, event, "Messages and keep-alives written to TCP or TLS") \
+  X(tcp_closed_by_peer, event, "Connections that the peer closed") \
+  X(tcp_closed_idle, event, "Connections closed for being idle") \
+  X(tcp_closed_with_sa, event, "Connections closed because their SA set was removed") \
+  X(tcp_replaced, event, "Connections in ESP that gave way to a new one, or a newer SA set, on the same ports") \
+  X(tcp_segments_split, event, "Segments cut up because the path MTU fell after their connection was opened") \
+  X(tcp_broken, refusal, "Connections reset by the peer, or given up because it acknowledged nothing") \
+  X(tcp_connect_failed, refusal, "Connections that the peer refused, or that had no route") \
+  X(tcp_connect_timeout, refusal, "Connections whose handshake was not finished in time") \
+  X(tcp_message_timeout, refusal, "Connections reset because a message stayed unfinished") \
+  X(tcp_unframed, refusal, "Connections closed after a message that was too large or had no clear end") \
+  X(tcp_send_full, refusal, "Messages not sent because too much already waits on their connection") \
+  X(tcp_buffers_full, refusal, "Connections reset to keep a shard within tcp.buffer_megabytes") \
+  X(tcp_connection_limit, refusal, "Connections refused for tcp.max_connections or the limit on open files") \
+  X(tcp_source_limit, refusal, "Connections refused for tcp.max_per_source") \
+  X(tcp_accept_failed, refusal, "Times accepting paused because the kernel lacked descriptors or memory") \
+  X(tcp_bad_flow, refusal, "Messages not sent over TCP or TLS: the size, an address, a port or the SA set is unusable") \
+  X(tcp_stream_gone, refusal, "Messages not sent because their connection has ended") \
+  X(tcp_undelivered, refusal, "Messages handed back unsent, for any of these reasons") \
+  X(tcp_mailbox_full, refusal, "Messages and connections not passed to another shard because it is behind") \
+  X(tcp_malformed, refusal, "Segments in ESP with an invalid header or checksum") \
+  X(tcp_no_connection, refusal, "Segments in ESP for no connection, or opening one to a client port; they get a reset") \
+  X(tcp_wrong_set, refusal, "Segments in ESP for a connection of another SA set; they get a reset") \
+  X(tcp_early_data_dropped, refusal, "Segments in ESP dropped because too many came before their connection was accepted") \
+  X(tcp_no_sa, refusal, "Segments from a protected port not sent: their connection has ended or never had an SA") \
+  X(tls_handshakes, event, "TLS handshakes finished") \
+  X(tls_handshake_failed, refusal, "TLS handshakes that failed: no common version or cipher, a refused certificate, or not TLS") \
+  X(tls_handshake_timeout, refusal, "TLS handshakes not finished in time") \
+  X(tls_handshake_limit, refusal, "TLS handshakes refused or pushed out: too many at once, or no room for their connection") \
+  X(tls_broken, refusal, "TLS connections ended by a bad record, an alert or a reset") \
   X(route_none, refusal, "Packets not sent for lack of a route") \
   X(route_neighbour_requests, event, "Requests to the kernel to resolve or confirm a neighbour") \
   X(route_neighbour_timeout, refusal, "Frames dropped because their next hop did not answer ARP or ND") \

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "common/net/address.hpp"
+#include "common/time/clock.hpp"
 #include "crypto/engine.hpp"
 
 namespace pcscf::dataplane {
@@ -32,11 +33,43 @@ struct InterfaceSettings {
   std::vector<Port> sip_ports{Port{5060}};
 };
 
+struct TcpSettings {
+  Duration connect_timeout{2000};
+  /// For a clear connection that is not held.
+  Duration idle = std::chrono::seconds(300);
+  /// For the rest of a message to arrive, and for what we sent to be acknowledged.
+  Duration message_timeout = std::chrono::seconds(32);
+  uint32_t max_connections = 500'000;  ///< For each shard.
+  uint32_t max_per_source = 256;
+  uint32_t buffer_megabytes = 64;  ///< For each shard.
+};
+
+enum class TlsVersion : uint8_t { v1_2, v1_3 };
+
+struct TlsSettings {
+  bool enabled = false;
+  Port port{5061};
+  /// PEM files.
+  std::string certificate;
+  std::string private_key;
+  TlsVersion min_version = TlsVersion::v1_2;
+  uint32_t max_handshakes = 512;
+  Duration handshake_timeout = std::chrono::seconds(10);
+};
+
+/// Where ESP comes and goes in UDP (RFC 3948).
+inline constexpr Port nat_traversal_port{4500};
+
 struct Settings {
   InterfaceSettings access;
   InterfaceSettings core;
   /// Our protected server port and client ports. They carry nothing but ESP's inner packets.
   std::vector<Port> protected_ports;
+  /// The one among them that takes connections.
+  Port protected_server_port = Port::none;
+  bool nat_traversal = false;
+  TcpSettings tcp;
+  TlsSettings tls;
   crypto::EngineKind engine = crypto::EngineKind::ipsec_mb;
   std::string crypto_device;
   unsigned shards = 1;

@@ -110,6 +110,9 @@ void derive_settings(Config& config) {
   dataplane.core.sip_ports = {control.core_port};
   dataplane.protected_ports = {control.ipsec.server_port};
   for (const Port port : control.ipsec.client_ports) dataplane.protected_ports.push_back(port);
+  dataplane.protected_server_port = control.ipsec.server_port;
+  dataplane.nat_traversal = control.ipsec.nat_traversal;
+  dataplane.tls.enabled = control.security.allows(control::Scheme::tls);
   dataplane.max_sa_sets = control.limits.sa_sets();
   dataplane.run_dir = config.run_dir;
   add_default_routes(config.access_gateways, dataplane.access);

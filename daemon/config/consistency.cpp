@@ -126,6 +126,34 @@ void check_schemes(const control::SecuritySettings& security, Conflicts& conflic
     conflicts.add({"security.schemes", "security.lines"}, "nass needs to know the lines; list them in security.lines");
   }
 }
+
+void check_nat_port(const Config& config, Conflicts& conflicts) {
+  const auto check = [&](const std::string& key, const std::vector<Port>& ports) {
+    if (std::ranges::count(ports, dataplane::nat_traversal_port) == 0) return;
+    conflicts.add({key}, "4500 is kept for ESP in UDP; pick another port");
+  };
+  check("access.sip_ports", config.control.access_ports);
+  check("core.sip_port", {config.control.core_port});
+  check("ipsec.server_port", {config.control.ipsec.server_port});
+  check("ipsec.client_ports", config.control.ipsec.client_ports);
+  check("tls.port", {config.dataplane.tls.port});
+}
+
+void check_tls(const dataplane::TlsSettings& tls, const control::Settings& control, Conflicts& conflicts) {
+  if (!control.security.allows(control::Scheme::tls)) return;
+  if (tls.certificate.empty() || tls.private_key.empty()) {
+    conflicts.add({"security.schemes", "tls.certificate", "tls.private_key"},
+                  "tls needs a certificate and its key; set tls.certificate and tls.private_key");
+  }
+  const auto check = [&](const std::string& key, const std::vector<Port>& ports) {
+    if (std::ranges::count(ports, tls.port) == 0) return;
+    conflicts.add({"tls.port", key}, fmt::format("{} is in both tls.port and {}; change one", number(tls.port), key));
+  };
+  check("access.sip_ports", control.access_ports);
+  check("ipsec.server_port", {control.ipsec.server_port});
+  check("ipsec.client_ports", control.ipsec.client_ports);
+}
+
 void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
   if (timers.t2 >= timers.t1) return;
   conflicts.add({prefix + "_t2_ms", prefix + "_t1_ms"},
@@ -157,6 +185,8 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   for (const Port port : control.ipsec.client_ports) {
     check_protected_port("ipsec.client_ports", port, control, conflicts);
   }
+  check_nat_port(config, conflicts);
+  check_tls(config.dataplane.tls, control, conflicts);
   check_timers("timers.air", control.timers.air, conflicts);
   check_timers("timers.wired", control.timers.wired, conflicts);
   check_processing(config.dataplane, conflicts);

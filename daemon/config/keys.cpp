@@ -104,6 +104,36 @@ void add_security_keys(Keys& keys, control::Settings& control) {
   keys.push_back(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
                      "The keep-alive interval given to a UE behind a NAT whose Via has `keep`."));
 }
+
+void add_stream_keys(Keys& keys, dataplane::TcpSettings& tcp, dataplane::TlsSettings& tls) {
+  keys.push_back(key("tcp.connect_timeout_ms", tcp.connect_timeout, duration(in_ms, 10, 60'000),
+                     "How long a peer may ignore our SYN before its messages go by UDP, or fail."));
+  keys.push_back(key("tcp.idle_s", tcp.idle, duration(in_seconds, 1, 86'400),
+                     "A silent connection is closed after this long, unless an SA or a registration holds it."));
+  keys.push_back(key("tcp.message_timeout_s", tcp.message_timeout, duration(in_seconds, 1, 3600),
+                     "How long a peer may take to finish a message, or to acknowledge ours."));
+  keys.push_back(key("tcp.max_connections", tcp.max_connections, whole_number<uint32_t>(2, 16'000'000),
+                     "TCP and TLS connections on each shard, if the limit on open files allows. Clear ones from "
+                     "unregistered UEs get half."));
+  keys.push_back(key("tcp.max_per_source", tcp.max_per_source, whole_number<uint32_t>(1, 65'535),
+                     "Clear and TLS connections from one address on the access side."));
+  keys.push_back(
+      key("tcp.buffer_megabytes", tcp.buffer_megabytes, whole_number<uint32_t>(1, 16'384),
+          "Unfinished and unsent messages on each shard. Beyond it the longest stalled connection is reset."));
+  const auto file = any_text("path", 1024);
+  keys.push_back(
+      key("tls.port", tls.port, port(), "Where TLS is taken on the access side, if `security.schemes` has `tls`."));
+  keys.push_back(key("tls.certificate", tls.certificate, file, "A PEM file: our certificate, then its chain."));
+  keys.push_back(
+      key("tls.private_key", tls.private_key, file, "A PEM file: the certificate's key, without a passphrase."));
+  keys.push_back(key("tls.min_version", tls.min_version, choice<dataplane::TlsVersion>({"1.2", "1.3"}),
+                     "The oldest version accepted."));
+  keys.push_back(key("tls.max_handshakes", tls.max_handshakes, whole_number<uint32_t>(1, 4096),
+                     "Handshakes under way at once; a further one pushes out the oldest. One address gets an eighth."));
+  keys.push_back(key("tls.handshake_timeout_s", tls.handshake_timeout, duration(in_seconds, 1, 600),
+                     "How long a handshake may take."));
+}
+
 void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
   const auto base = duration(in_ms, 10, 60'000);
   keys.push_back(key("timers.air_t1_ms", timers.air.t1, base,
@@ -142,6 +172,7 @@ std::vector<Key> keys_of(Config& config) {
   add_side_keys(keys, config);
   add_ipsec_keys(keys, config);
   add_security_keys(keys, config.control);
+  add_stream_keys(keys, config.dataplane.tcp, config.dataplane.tls);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
   return keys;

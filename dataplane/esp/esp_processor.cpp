@@ -24,15 +24,18 @@ void EspProcessor::remove(SaSetId id) {
   counters_.set(Counter::esp_sa_sets, --set_count_);
 }
 
-Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination) {
+Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination,
+                                 Port nat_port) {
   if (packet.size() < EspLayout::header_size) return Counter::esp_malformed;
   const EspHeader header = esp_header_of(packet);
   if (const Refusal refusal = table_.find_inbound(header.spi, source, destination, job.sa)) return refusal;
   SaSet& set = *table_.find(job.sa.set);
+  if ((set.mode == EspMode::udp_tunnel) != (nat_port != Port::none)) return Counter::esp_wrong_mode;
   if (!esp_size_is_valid(set.layout, packet.size())) return Counter::esp_malformed;
   if (!set.pairs[job.sa.pair].window.is_fresh(header.sequence)) return Counter::esp_replay;
   if (jobs_.full()) return Counter::esp_engine_full;
   job.sequence = header.sequence;
+  job.nat_port = nat_port;
   queue(job, set, crypto::Operation::open, packet);
   return {};
 }
@@ -45,13 +48,28 @@ Refusal EspProcessor::finish_open(const EspJob& job, EspPayload& payload) {
   SaPair& pair = set->pairs[job.sa.pair];
   // Checked again, as a copy of this packet may have been in the engine at the same time.
   if (!pair.window.is_fresh(job.sequence)) return Counter::esp_replay;
+  // SA-39. Only the newest packet moves the port, so one that was held back cannot turn our packets elsewhere.
+  if (job.nat_port != set->nat_port && pair.window.is_newest(job.sequence)) {
+    set->nat_port = job.nat_port;
+    counters_.add(Counter::nat_port_learnt);
+  }
   pair.window.mark(job.sequence);
+  note_wear(job.sa.set, *set, job.sequence);
 
   if (const Refusal refusal = parse_esp_payload(job.packet, set->layout, payload)) return refusal;
+  if (set->mode == EspMode::transport) return check_ports(job.sa, payload);
+  if (payload.protocol != (set->ue_address.is_v4() ? Protocol::ipv4 : Protocol::ipv6))
+    return Counter::esp_wrong_protocol;
+  return {};
+}
+
+Refusal EspProcessor::check_ports(SaTable::Inbound sa, const EspPayload& payload) const {
   if (payload.protocol != Protocol::udp && payload.protocol != Protocol::tcp) return Counter::esp_wrong_protocol;
   if (payload.bytes.size() < udp_header_size) return Counter::udp_malformed;
-  if (ports_of(payload.bytes) != PortPair{pair.ue_port, pair.local_port}) return Counter::esp_wrong_ports;
-  return {};
+  const SaSet& set = *table_.find(sa.set);
+  const auto [ue, local] = ports_of(payload.bytes);
+  if (set.pairs[sa.pair].joins(local, ue) || (set.one_pair && set.pairs[1].joins(local, ue))) return {};
+  return Counter::esp_wrong_ports;
 }
 
 Refusal EspProcessor::begin_seal(EspJob& job, Bytes packet, const Flow& flow, Protocol protocol, size_t payload_size) {
@@ -60,15 +78,26 @@ Refusal EspProcessor::begin_seal(EspJob& job, Bytes packet, const Flow& flow, Pr
     return Counter::esp_no_sa;
   }
   if (jobs_.full()) return Counter::esp_engine_full;
+  if (set->mode == EspMode::udp_tunnel && set->nat_port == Port::none) return Counter::nat_port_unknown;
   for (SaPair& pair : set->pairs) {
-    if (pair.local_port != flow.local.port || pair.ue_port != flow.remote.port) continue;
-    if (const Refusal refusal = pair.outbound.frame(packet, set->layout, protocol, payload_size, random_)) {
-      return refusal;
-    }
+    if (!pair.joins(flow.local.port, flow.remote.port)) continue;
+    OutboundSa& sa = (set->one_pair ? set->pairs[0] : pair).outbound;
+    if (const Refusal refusal = sa.frame(packet, set->layout, protocol, payload_size, random_)) return refusal;
+    note_wear(flow.sa_set, *set, sa.last_sequence);
+    job.nat_port = set->nat_port;
     queue(job, *set, crypto::Operation::seal, packet);
     return {};
   }
   return Counter::esp_no_sa;
+}
+
+void EspProcessor::note_wear(SaSetId id, SaSet& set, uint32_t sequence) {
+  constexpr uint32_t fifteen_sixteenths = 0xf0000000;
+  if (sequence < fifteen_sixteenths || table_.is_closing(id)) return;
+  if (set.wear_reported == 0) counters_.add(Counter::esp_sets_worn);
+  for (const uint8_t levels = sequence == UINT32_MAX ? 2 : 1; set.wear_reported < levels; ++set.wear_reported) {
+    worn_.push_back({id, SaWear{set.wear_reported}});
+  }
 }
 
 void EspProcessor::queue(EspJob& job, SaSet& set, crypto::Operation operation, Bytes packet) {

@@ -1,5 +1,7 @@
-// ESP in transport mode for one shard (RFC 4303, TS 33.203 7.1), over memory that the caller owns.
+// ESP for one shard (RFC 4303, TS 33.203 7.1), over memory that the caller owns.
 #pragma once
+
+#include <utility>
 
 #include "common/plane/flow.hpp"
 #include "dataplane/esp/job_queue.hpp"
@@ -11,29 +13,37 @@ namespace pcscf::dataplane {
 struct EspJob : crypto::Job {
   SaTable::Inbound sa;
   uint32_t sequence = 0;
+  /// The UDP port that the packet came from or goes to. None for bare ESP.
+  Port nat_port = Port::none;
+};
+
+struct WornSet {
+  SaSetId id;
+  SaWear wear;
 };
 
 class EspProcessor {
  public:
-  /// The engine needs room for this many keys more than there are sets: removed sets whose jobs are not finished.
-  static constexpr uint32_t spare_keys = JobQueue::capacity;
+  /// The engine needs room for this many keys more than there are sets: removed sets still in use.
+  static constexpr uint32_t spare_keys = JobQueue::capacity + SaTable::closing_slots;
 
   EspProcessor(crypto::Engine& engine, uint32_t max_sets, Counters& counters, Random& random);
 
   bool install(const SaSetSpec& spec);
   void remove(SaSetId id);
+  /// Frees the set's slot, but keeps its SAs under the id returned until that is removed. Empty if there is no room.
+  SaSetId move_to_closing(SaSetId id) { return table_.move_to_closing(id); }
   const SaTable& table() const { return table_; }
 
   /// Queues a received packet, from its SPI on, for the engine.
-  Refusal begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination);
+  Refusal begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination,
+                     Port nat_port = Port::none);
   /// For an opened job: moves the replay window and finds the UDP or TCP segment, whose ports it checks against the SA.
+  /// From a tunnel the payload is an IP packet, for TunnelExit.
   Refusal finish_open(const EspJob& job, EspPayload& payload);
+  /// Whether `payload` is UDP or TCP between the ports of `sa`, which is in the table.
+  Refusal check_ports(SaTable::Inbound sa, const EspPayload& payload) const;
 
-  /// The layout of `id`'s packets, or null if the set is gone.
-  const EspLayout* layout_of(SaSetId id) const {
-    const SaSet* const set = table_.find(id);
-    return set != nullptr ? &set->layout : nullptr;
-  }
   /// Frames `packet`, whose payload is in place, for the SA that has `flow`'s ports, and queues it for the engine.
   Refusal begin_seal(EspJob& job, Bytes packet, const Flow& flow, Protocol protocol, size_t payload_size);
 
@@ -41,7 +51,12 @@ class EspProcessor {
   size_t run(std::span<crypto::Job*> finished) { return jobs_.run(finished); }
   size_t unfinished() const { return jobs_.size(); }
 
+  bool has_worn_sets() const { return !worn_.empty(); }
+  /// The levels of wear reached since the last call.
+  std::vector<WornSet> take_worn_sets() { return std::exchange(worn_, {}); }
+
  private:
+  void note_wear(SaSetId id, SaSet& set, uint32_t sequence);
   void queue(EspJob& job, SaSet& set, crypto::Operation operation, Bytes packet);
 
   crypto::Engine& engine_;
@@ -49,6 +64,7 @@ class EspProcessor {
   Random& random_;
   SaTable table_;
   JobQueue jobs_;
+  std::vector<WornSet> worn_;
   uint32_t set_count_ = 0;
 };
 

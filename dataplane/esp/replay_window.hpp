@@ -16,6 +16,8 @@ class ReplayWindow {
     return sequence != 0 && age < size && (seen_ >> age & 1) == 0;
   }
 
+  bool is_newest(uint32_t sequence) const { return sequence > highest_; }
+
   /// For a fresh sequence number whose packet has passed the integrity check.
   void mark(uint32_t sequence) {
     if (sequence > highest_) {

@@ -2,24 +2,57 @@
 
 namespace pcscf::dataplane {
 
+SaTable::SaTable(uint32_t capacity)
+    : capacity_(capacity),
+      sets_(capacity + closing_slots),
+      inbound_spis_(sets_.size()),
+      by_spi_(2 * (capacity + closing_slots)) {
+  for (uint32_t slot = capacity; slot < sets_.size(); ++slot) free_closing_.push_back({slot, 1});
+}
+
 void SaTable::insert(const SaSetSpec& spec, crypto::KeyId key, Random& random) {
+  // SA-39.
+  const SaSet* const earlier = spec.mode == EspMode::udp_tunnel ? find(spec.follows) : nullptr;
+  const bool same_nat = earlier != nullptr && earlier->ue_address == spec.ue_address;
   sets_[spec.id.slot] = {
       .ue_address = spec.ue_address,
       .local_address = spec.local_address,
       .generation = spec.id.generation,
       .key = key,
       .layout = crypto::esp_layout(spec.algorithms),
+      .serial = ++serial_,
+      .nat_port = same_nat ? earlier->nat_port : Port::none,
+      .mode = spec.mode,
+      .one_pair = spec.one_pair,
       .pairs = {{{OutboundSa::make(spec.ue.server_spi, false, random), {}, spec.local.client, spec.ue.server},
                  {OutboundSa::make(spec.ue.client_spi, true, random), {}, spec.local.server, spec.ue.client}}},
   };
-  by_spi_.insert(key_of(spec.local.client_spi), 2 * spec.id.slot);
-  by_spi_.insert(key_of(spec.local.server_spi), 2 * spec.id.slot + 1);
+  inbound_spis_[spec.id.slot] = {spec.local.client_spi, spec.local.server_spi};
+  index(spec.id.slot);
+}
+
+void SaTable::index(uint32_t slot) {
+  by_spi_.insert(key_of(inbound_spis_[slot][0]), 2 * slot);
+  if (!sets_[slot].one_pair) by_spi_.insert(key_of(inbound_spis_[slot][1]), 2 * slot + 1);
 }
 
 void SaTable::erase(SaSetId id) {
   by_spi_.erase(2 * id.slot);
-  by_spi_.erase(2 * id.slot + 1);
+  if (!sets_[id.slot].one_pair) by_spi_.erase(2 * id.slot + 1);
   sets_[id.slot] = {};
+  if (is_closing(id)) free_closing_.push_back({id.slot, id.generation + 2});
+}
+
+SaSetId SaTable::move_to_closing(SaSetId id) {
+  if (free_closing_.empty()) return {};
+  const SaSetId moved = free_closing_.back();
+  free_closing_.pop_back();
+  sets_[moved.slot] = sets_[id.slot];
+  sets_[moved.slot].generation = moved.generation;
+  inbound_spis_[moved.slot] = inbound_spis_[id.slot];
+  erase(id);
+  index(moved.slot);
+  return moved;
 }
 
 Refusal SaTable::find_inbound(Spi spi, const IpAddress& source, const IpAddress& destination, Inbound& found) const {

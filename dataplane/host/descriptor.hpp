@@ -23,6 +23,8 @@ class Descriptor {
   Descriptor(int opened, const char* what) : number_(opened) {
     if (const int error = errno; opened < 0) throw_system_error(std::string("cannot open ") + what, error);
   }
+  /// Takes the result of the call that opens it, and is empty if that failed.
+  explicit Descriptor(int opened) : number_(opened) {}
   Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
   Descriptor& operator=(Descriptor&& other) noexcept {
     std::swap(number_, other.number_);
@@ -33,6 +35,7 @@ class Descriptor {
   }
 
   int get() const { return number_; }
+  explicit operator bool() const { return number_ >= 0; }
 
  private:
   int number_ = -1;

@@ -87,11 +87,12 @@ void Twin::configure(Side side, const InterfaceSettings& settings) const {
   }
 }
 
-bool Twin::write(const EthernetHeader& header, ConstBytes payload) const {
+bool Twin::write(const EthernetHeader& header, ConstBytes payload, ConstBytes rest) const {
   std::array<uint8_t, EthernetHeader::untagged_size> untagged{};
   write_ethernet(untagged.data(), {header.destination, header.source, 0, header.type});
-  const std::array<iovec, 2> parts{
-      {{untagged.data(), untagged.size()}, {const_cast<uint8_t*>(payload.data()), payload.size()}}};
+  const std::array<iovec, 3> parts{{{untagged.data(), untagged.size()},
+                                    {const_cast<uint8_t*>(payload.data()), payload.size()},
+                                    {const_cast<uint8_t*>(rest.data()), rest.size()}}};
   return writev(tap_.get(), parts.data(), parts.size()) > 0;
 }
 

@@ -20,8 +20,8 @@ class Twin {
   /// Adds a side's addresses and routes.
   void configure(Side side, const InterfaceSettings& settings) const;
 
-  /// Hands the kernel an untagged frame. Any thread may.
-  bool write(const EthernetHeader& header, ConstBytes payload) const;
+  /// Hands the kernel an untagged frame, whose payload may be in two parts. Any thread may.
+  bool write(const EthernetHeader& header, ConstBytes payload, ConstBytes rest = {}) const;
   /// Takes a frame that the kernel has sent, and returns its size, which may exceed `room`'s; 0 if there is none.
   size_t read(Bytes room) const;
 

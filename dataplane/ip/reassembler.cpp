@@ -18,14 +18,14 @@ Reassembler::Reassembler(Counters& counters, Random& random, uint32_t capacity)
   random.fill(hash_key_);
 }
 
-Bytes Reassembler::add(const IpPacket& fragment, Time now) {
+Bytes Reassembler::add(const IpPacket& fragment, Time now, uint64_t scope) {
   expire(now);
   counters_.add(Counter::ip_fragments_received);
   if (fragment.payload.empty() || (fragment.more_fragments && fragment.payload.size() % 8 != 0)) {
     counters_.add(Counter::ip_fragment_invalid);
     return {};
   }
-  Datagram& datagram = find_or_begin(fragment, now);
+  Datagram& datagram = find_or_begin(fragment, now, scope);
   if (const Refusal refusal = insert(datagram, fragment)) {
     counters_.add(*refusal);
     // RFC 5722: the fragments still to come are discarded too, so the entry stays until it times out.
@@ -50,17 +50,21 @@ void Reassembler::expire(Time now) {
   while (oldest_ != nullptr && oldest_->deadline <= now) give_up_oldest(Counter::ip_reassembly_timeout);
 }
 
-Reassembler::Datagram& Reassembler::find_or_begin(const IpHeader& fragment, Time now) {
-  std::array<uint8_t, 36> identity{};
+Reassembler::Datagram& Reassembler::find_or_begin(const IpHeader& fragment, Time now, uint64_t scope) {
+  std::array<uint8_t, 44> identity{};
   std::memcpy(&identity[0], fragment.source.mapped_bytes().data(), 16);
   std::memcpy(&identity[16], fragment.destination.mapped_bytes().data(), 16);
   store32(&identity[32], fragment.id);
+  std::memcpy(&identity[36], &scope, sizeof scope);
   const uint64_t key = keyed_hash(hash_key_, identity.data(), identity.size());
-  const auto slot = index_.find(key, [&](uint32_t at) { return same_datagram(datagrams_.at(at).header, fragment); });
+  const auto slot = index_.find(key, [&](uint32_t at) {
+    return datagrams_.at(at).scope == scope && same_datagram(datagrams_.at(at).header, fragment);
+  });
   if (slot) return datagrams_.at(*slot);
 
   if (datagrams_.full()) give_up_oldest(Counter::ip_reassembly_evicted);
   Datagram& datagram = *datagrams_.create(fragment, now + timeout);
+  datagram.scope = scope;
   index_.insert(key, datagrams_.index_of(datagram));
   datagram.older = newest_;
   (newest_ != nullptr ? newest_->newer : oldest_) = &datagram;

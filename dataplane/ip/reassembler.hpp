@@ -31,7 +31,8 @@ class Reassembler {
   Reassembler(Counters& counters, Random& random, uint32_t capacity = default_capacity);
 
   /// If `fragment` completes a datagram, returns that as an IP packet with a new header, valid until the next call.
-  Bytes add(const IpPacket& fragment, Time now);
+  /// Only fragments of one `scope` are put together.
+  Bytes add(const IpPacket& fragment, Time now, uint64_t scope = 0);
   /// Gives up the datagrams that have timed out.
   void expire(Time now);
 
@@ -51,6 +52,7 @@ class Reassembler {
 
     IpHeader header;
     Time deadline;
+    uint64_t scope = 0;
     Datagram* older = nullptr;
     Datagram* newer = nullptr;
     bool refused = false;
@@ -61,7 +63,7 @@ class Reassembler {
     std::array<uint8_t, IpHeader::max_size + max_datagram_size> bytes;
   };
 
-  Datagram& find_or_begin(const IpHeader& fragment, Time now);
+  Datagram& find_or_begin(const IpHeader& fragment, Time now, uint64_t scope);
   static Refusal insert(Datagram& datagram, const IpPacket& fragment);
   void unlink(Datagram& datagram);
   void give_up_oldest(Counter reason);

@@ -9,7 +9,8 @@ bool has_ports(Protocol protocol) { return protocol == Protocol::udp || protocol
 
 }  // namespace
 
-Screen::Screen(const Settings& settings) : core_link_(sides_share_link(settings) ? 0 : 1) {
+Screen::Screen(const Settings& settings)
+    : core_link_(sides_share_link(settings) ? 0 : 1), nat_traversal_(settings.nat_traversal) {
   for (const Side side : {Side::access, Side::core}) {
     const InterfaceSettings& interface = side == Side::access ? settings.access : settings.core;
     Service& service = sides_[static_cast<size_t>(side)];
@@ -60,6 +61,8 @@ Refusal Screen::classify(const IpPacket& packet, Consumer& consumer) const {
         consumer = Consumer::access_sip;
       } else if (takes_sip(Side::core, local)) {
         consumer = Consumer::core_sip;
+      } else if (nat_traversal_ && local.port == nat_traversal_port && has_address(Side::access, local.address)) {
+        consumer = Consumer::esp_in_udp;
       }
     }
   }

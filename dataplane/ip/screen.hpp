@@ -18,7 +18,7 @@ inline bool sides_share_link(const Settings& settings) {
   return settings.access.device == settings.core.device && settings.access.vlan == settings.core.vlan;
 }
 
-enum class Consumer : uint8_t { esp, access_sip, core_sip, twin };
+enum class Consumer : uint8_t { esp, esp_in_udp, access_sip, core_sip, twin };
 
 class Screen {
  public:
@@ -50,6 +50,7 @@ class Screen {
 
   std::array<Service, 2> sides_;
   LinkIndex core_link_;
+  bool nat_traversal_;
   std::bitset<65536> protected_ports_;
 };
 

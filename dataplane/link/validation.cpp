@@ -41,6 +41,15 @@ void validate(const Settings& settings) {
   const Screen screen(settings);
   validate_side("access", settings.access, screen);
   validate_side("core", settings.core, screen);
+  require(settings.protected_server_port == Port::none || screen.is_protected(settings.protected_server_port),
+          "the protected server port must be among the protected ports");
+  const auto is_taken = [&](Port port) {
+    return screen.is_protected(port) || std::ranges::count(settings.access.sip_ports, port) > 0;
+  };
+  require(!settings.nat_traversal || !is_taken(nat_traversal_port), "port 4500 is needed for NAT traversal");
+  require(!settings.tls.enabled || !is_taken(settings.tls.port), "the TLS port is also a clear or a protected port");
+  require(settings.tcp.max_connections >= 2 && settings.tcp.max_connections <= 1U << 24,
+          "a shard holds from 2 to 16777216 connections");
   require(settings.access.device != settings.core.device || settings.access.driver == settings.core.driver,
           "access and core name the same device with different drivers");
 

@@ -3,6 +3,7 @@
 
 #include <span>
 
+#include "common/plane/sharding.hpp"
 #include "dataplane/route/mirror.hpp"
 #include "dataplane/shard/inbox.hpp"
 #include "dataplane/shard/packet.hpp"
@@ -23,6 +24,7 @@ struct ShardContext {
   Time now{};
 
   unsigned shard_count() const { return static_cast<unsigned>(inboxes.size()); }
+  unsigned owner_of(const IpAddress& ue) const { return shard_of(bucket_of(ue), shard_count()); }
   Inbox& inbox() const { return inboxes[index]; }
   void count(Refusal refusal) {
     if (refusal) counters.add(*refusal);

@@ -70,17 +70,21 @@ class DpdkFastPath final : public FastPath {
  public:
   DpdkFastPath(const Settings& settings, const std::vector<DevicePlan>& plans, const MakeEngines& make_engines)
       : cpus_(settings.cpus),
+        tls_(settings.tls.enabled ? std::make_unique<TlsContext>(settings.tls) : nullptr),
         eal_(eal_settings(settings, plans)),
         pools_(frame_pool(settings, plans), datagram_pool(settings)),
         engines_(make_engines(engine_settings(settings), settings.shards)),
         network_(settings, plans, pools_.frames()),
         inboxes_(settings.shards),
-        mirror_({twin_index(Side::access), twin_index(Side::core)}, [this](const Tables& tables) {
-          for (Inbox& inbox : inboxes_) inbox.post(tables);
-        }) {
+        mirror_({twin_index(Side::access), twin_index(Side::core)},
+                [this](const Tables& tables) {
+                  for (Inbox& inbox : inboxes_) inbox.post(tables);
+                }),
+        stream_commons_(settings, network_, inboxes_, tls_.get()) {
     for (unsigned index = 0; index < settings.shards; ++index) {
       shards_.push_back(std::make_unique<DpdkShard>(index, inboxes_, network_, pools_, mirror_,
-                                                    engines_->make_engine(index), settings.max_sa_sets));
+                                                    engines_->make_engine(index), settings.max_sa_sets,
+                                                    stream_commons_));
     }
   }
 
@@ -106,19 +110,22 @@ class DpdkFastPath final : public FastPath {
   std::string describe() const override {
     return network_.describe() + "; " + std::to_string(shards_.size()) +
            (shards_.size() == 1 ? " shard; " : " shards; ") + eal_.describe() + "; crypto by " +
-           std::string(shards_.front()->engine_name());
+           std::string(shards_.front()->engine_name()) + "; up to " +
+           std::to_string(stream_commons_.connections_per_shard()) + " connections a shard";
   }
 
  private:
   int twin_index(Side side) const { return network_.link_of(side).twin.interface().index(); }
 
   std::vector<unsigned> cpus_;
+  std::unique_ptr<TlsContext> tls_;
   Eal eal_;
   BufferPools pools_;
   std::unique_ptr<crypto::EngineFactory> engines_;
   Network network_;
   std::vector<Inbox> inboxes_;
   Mirror mirror_;
+  StreamCommons stream_commons_;
   std::vector<std::unique_ptr<DpdkShard>> shards_;
   std::vector<std::jthread> threads_;
 };

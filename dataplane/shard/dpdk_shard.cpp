@@ -8,10 +8,12 @@ constexpr Duration housekeeping_interval{250};
 }  // namespace
 
 DpdkShard::DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools,
-                     const Mirror& mirror, std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets)
+                     const Mirror& mirror, std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets,
+                     const StreamCommons& streams)
     : context_{index, inboxes, network, pools, mirror},
       engine_(std::move(engine)),
-      esp_(*engine_, max_sa_sets, context_.counters, context_.random) {
+      esp_(*engine_, max_sa_sets, context_.counters, context_.random),
+      streams_(context_, esp_, egress_, streams) {
   context_.now = steady_now();
   for (size_t port = 0; port < network.ports().size(); ++port) {
     const EthernetPort& device = network.ports()[port].port;
@@ -31,14 +33,16 @@ bool DpdkShard::poll(Receiver& receiver, Time now) {
 
   size_t packets = read_inbox() + read_twins();
   for (const ReceiveQueue source : queues_) packets += receive(source);
-  pace_.note_packets(packets);
   ingress_.begin_opening();
   work |= run_engine();
   ingress_.deliver(receiver);
+  packets += serve_streams(receiver);
+  pace_.note_packets(packets);
+  for (const WornSet& worn : esp_.take_worn_sets()) receiver.on_sa_wear(worn.id, worn.wear);
   work |= flush();
   if (now >= next_housekeeping_) keep_house();
 
-  if (!work && packets == 0) return esp_.unfinished() > 0 || ingress_.has_opened();
+  if (!work && packets == 0) return has_unfinished();
   busy_ += std::chrono::steady_clock::now() - start;
   context_.counters.set(Counter::shard_busy_microseconds, static_cast<uint64_t>(busy_ / std::chrono::microseconds(1)));
   return true;
@@ -46,12 +50,13 @@ bool DpdkShard::poll(Receiver& receiver, Time now) {
 
 void DpdkShard::rest() {
   // What was sent since the last poll must not wait out the rest.
-  if (flush() || esp_.unfinished() > 0 || ingress_.has_opened()) return;
+  if (flush() || has_unfinished()) return;
   context_.count(Counter::shard_rests);
   waiter_.rest(pace_.next_rest());
 }
 
 void DpdkShard::send(const Flow& flow, std::string_view message) {
+  if (flow.transport != Transport::udp) return streams_.send(flow, message);
   context_.count(egress_.send(flow, message));
   // Timers may send any number of messages between two polls.
   if (esp_.unfinished() >= 2 * burst_size) run_engine();
@@ -100,13 +105,17 @@ size_t DpdkShard::read_inbox() {
       case Errand::transmit: outbox_.transmit(note.port, Buffer(buffer)); break;
       case Errand::deliver:
       case Errand::dispatch: ingress_.take_message(Buffer(buffer)); break;
+      case Errand::protect: context_.count(streams_.take_from_kernel(note.flow, bytes_of(*Buffer(buffer)))); break;
+      case Errand::too_big:
+        egress_.learn_path_mtu(note.flow.remote.address, load16(bytes_of(*Buffer(buffer)).data()));
+        break;
     }
   }
   return buffers.size();
 }
 
 size_t DpdkShard::read_twins() {
-  waiter_.glance_at_twins();
+  waiter_.glance(streams_.has_connections());
   size_t total = 0;
   for (size_t link = 0; link < waiter_.twin_count(); ++link) {
     if (!waiter_.twin_readable(link)) continue;
@@ -115,6 +124,19 @@ size_t DpdkShard::read_twins() {
     total += frames;
   }
   return total;
+}
+
+size_t DpdkShard::serve_streams(Receiver& receiver) {
+  size_t events = 0;
+  if (waiter_.sockets_ready()) {
+    events = streams_.serve_sockets(receiver);
+    if (events < Poller::batch_size) waiter_.sockets_drained();
+  }
+  return events + streams_.serve_rest(receiver);
+}
+
+bool DpdkShard::has_unfinished() const {
+  return esp_.unfinished() > 0 || esp_.has_worn_sets() || ingress_.has_opened() || streams_.has_news();
 }
 
 bool DpdkShard::run_engine() {
@@ -134,14 +156,16 @@ bool DpdkShard::run_engine() {
 }
 
 bool DpdkShard::flush() {
+  const bool wrote = streams_.flush();
   const bool finished_jobs = run_engine();
-  return outbox_.flush() || finished_jobs;
+  return outbox_.flush() || finished_jobs || wrote;
 }
 
 void DpdkShard::keep_house() {
   next_housekeeping_ = context_.now + housekeeping_interval;
   ingress_.expire();
   egress_.expire();
+  streams_.keep_house();
   if (context_.index == 0) context_.counters.set(Counter::port_rx_missed, context_.network.missed_frames());
 }
 

@@ -11,13 +11,14 @@ namespace pcscf::dataplane {
 class DpdkShard final : public Shard {
  public:
   DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools, const Mirror& mirror,
-            std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets);
+            std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets, const StreamCommons& streams);
 
   bool poll(Receiver& receiver, Time now) override;
   void rest() override;
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override { return esp_.install(spec); }
-  void remove(SaSetId id) override { esp_.remove(id); }
+  void remove(SaSetId id) override { streams_.remove_set(id); }
+  void hold(StreamId stream, bool held) override { streams_.hold(stream, held); }
   CounterView counters() const override { return context_.counters.view(); }
 
   /// Sends what is still queued, waiting a moment for an asynchronous engine.
@@ -34,6 +35,8 @@ class DpdkShard final : public Shard {
   size_t receive(ReceiveQueue source);
   size_t read_inbox();
   size_t read_twins();
+  size_t serve_streams(Receiver& receiver);
+  bool has_unfinished() const;
   bool run_engine();
   bool flush();
   void keep_house();
@@ -43,9 +46,10 @@ class DpdkShard final : public Shard {
   EspProcessor esp_;
   Outbox outbox_{context_};
   TwinTraffic twins_{context_, outbox_};
-  Ingress ingress_{context_, esp_, outbox_, twins_};
   Egress egress_{context_, esp_, outbox_};
-  Waiter waiter_{context_};
+  Streams streams_;
+  Ingress ingress_{context_, esp_, outbox_, twins_, streams_};
+  Waiter waiter_{context_, streams_.descriptor()};
   Pace pace_;
   std::vector<ReceiveQueue> queues_;
   Time next_housekeeping_{};

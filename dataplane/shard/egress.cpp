@@ -17,6 +17,7 @@ Egress::Egress(ShardContext& context, EspProcessor& esp, Outbox& outbox)
       esp_(esp),
       outbox_(outbox),
       neighbours_(context, outbox),
+      path_mtus_(context.random),
       id_multiplier_(context.random.next() | 1) {
   for (uint16_t& id : ipv4_ids_) id = static_cast<uint16_t>(context.random.next());
 }
@@ -29,7 +30,10 @@ Refusal Egress::send(const Flow& flow, std::string_view message) {
       flow.remote.port == Port::none) {
     return Counter::udp_bad_flow;
   }
-  if (flow.sa_set) return send_protected(flow, message);
+  if (flow.sa_set) {
+    return send_protected(flow, Protocol::udp, udp_header_size + message.size(),
+                          [&](Bytes room) { fill_udp(room, flow, message); });
+  }
   if (screen.is_protected(flow.local.port)) return Counter::clear_from_protected_port;
   return screen.is_own(flow.remote.address) ? loop_back(flow, message) : send_clear(flow, message);
 }
@@ -41,18 +45,30 @@ Refusal Egress::send_clear(const Flow& flow, std::string_view message) {
   return send_ip(flow, Protocol::udp, std::move(buffer));
 }
 
-Refusal Egress::send_protected(const Flow& flow, std::string_view message) {
-  const EspLayout* const layout = esp_.layout_of(flow.sa_set);
-  if (layout == nullptr) return Counter::esp_no_sa;
-  const size_t datagram_size = udp_header_size + message.size();
-  Buffer buffer = context_.pools.allocate(esp_packet_size(*layout, datagram_size));
+Refusal Egress::send_segment(const Flow& flow, ConstBytes segment) {
+  return send_protected(flow, Protocol::tcp, segment.size(), [&](Bytes room) { copy_bytes(segment, room.data()); });
+}
+
+template <class Fill>
+Refusal Egress::send_protected(const Flow& flow, Protocol protocol, size_t size, Fill fill) {
+  const SaSet* const set = esp_.table().find(flow.sa_set);
+  if (set == nullptr) return Counter::esp_no_sa;
+  IpHeader inner{flow.local.address, flow.remote.address, protocol};
+  const size_t inner_size = set->mode == EspMode::udp_tunnel ? inner.size() : 0;
+  Buffer buffer = context_.pools.allocate(esp_packet_size(set->layout, inner_size + size));
   if (!buffer) return Counter::port_no_buffer;
   const Bytes packet = bytes_of(*buffer);
-  fill_udp(packet.subspan(esp_payload_offset(*layout), datagram_size), flow, message);
+  const Bytes payload = packet.subspan(esp_payload_offset(set->layout), inner_size + size);
+  fill(payload.subspan(inner_size));
+  if (inner_size != 0) {
+    inner.id = next_ipv4_id(inner.destination);
+    write_ip(payload.data(), inner, size);
+    protocol = inner.source.is_v4() ? Protocol::ipv4 : Protocol::ipv6;
+  }
 
   Note& note = note_of(*buffer);
   note.flow = flow;
-  if (const Refusal refusal = esp_.begin_seal(note.job, packet, flow, Protocol::udp, datagram_size)) return refusal;
+  if (const Refusal refusal = esp_.begin_seal(note.job, packet, flow, protocol, payload.size())) return refusal;
   note.job.buffer = buffer.release();
   return {};
 }
@@ -60,7 +76,29 @@ Refusal Egress::send_protected(const Flow& flow, std::string_view message) {
 Refusal Egress::send_sealed(Buffer buffer) {
   const Note& note = note_of(*buffer);
   if (note.job.outcome != crypto::Outcome::done) return Counter::esp_engine_failed;
-  return send_ip(note.flow, Protocol::esp, std::move(buffer));
+  if (note.job.nat_port == Port::none) return send_ip(note.flow, Protocol::esp, std::move(buffer));
+  prepend(*buffer, udp_header_size);
+  write_esp_udp(bytes_of(*buffer), {note.flow.local.address, nat_traversal_port},
+                {note.flow.remote.address, note.job.nat_port});
+  return send_ip(note.flow, Protocol::udp, std::move(buffer));
+}
+
+size_t Egress::segment_room(const SaSet& set) const {
+  const Route* const route = (*routes_)[static_cast<size_t>(Side::access)].find(set.ue_address);
+  const size_t ip_size = IpHeader{set.local_address}.size();
+  const size_t room = mtu_towards(Side::access, set.ue_address, route) - ip_size;
+  if (set.mode == EspMode::transport) return esp_payload_room(set.layout, room);
+  return esp_payload_room(set.layout, room - udp_header_size) - ip_size;
+}
+
+size_t Egress::mtu_towards(Side side, const IpAddress& destination, const Route* route) const {
+  size_t mtu = context_.network.mtu_of(side);
+  if (route != nullptr && route->mtu != 0) mtu = std::clamp<size_t>(route->mtu, least_route_mtu, mtu);
+  return side == Side::access ? path_mtus_.limit(destination, mtu, context_.now) : mtu;
+}
+
+void Egress::learn_path_mtu(const IpAddress& ue, uint16_t mtu) {
+  if (path_mtus_.learn(ue, mtu, context_.now)) context_.count(Counter::ip_path_mtu_learnt);
 }
 
 // Only the core side may speak as the core: an answer to a UE that names our core address must not turn into that.
@@ -80,10 +118,9 @@ Refusal Egress::send_ip(const Flow& flow, Protocol protocol, Buffer payload) {
   const IpAddress& destination = flow.remote.address;
   const Route* const route = (*routes_)[static_cast<size_t>(flow.side)].find(destination);
   if (route == nullptr) return Counter::route_none;
-  context_.count(protocol == Protocol::esp ? Counter::esp_sent : Counter::udp_sent);
+  context_.count(flow.sa_set ? Counter::esp_sent : Counter::udp_sent);
   const NextHop hop{context_.network.screen().link_of(flow.side), route->gateway.value_or(destination)};
-  size_t mtu = context_.network.mtu_of(flow.side);
-  if (route->mtu != 0) mtu = std::clamp<size_t>(route->mtu, least_route_mtu, mtu);
+  const size_t mtu = mtu_towards(flow.side, destination, route);
 
   IpHeader header{flow.local.address, destination, protocol};
   if (destination.is_v4()) header.id = next_ipv4_id(destination);

@@ -7,6 +7,7 @@
 #include "dataplane/dpdk/ring.hpp"
 #include "dataplane/host/descriptor.hpp"
 #include "dataplane/route/tables.hpp"
+#include "dataplane/stream/mailbox.hpp"
 
 namespace pcscf::dataplane {
 
@@ -28,7 +29,14 @@ class alignas(64) Inbox {
     const std::unique_ptr<Tables> unread(tables_.exchange(std::make_unique<Tables>(tables).release()));
     wake();
   }
+  /// For any thread. False, with `mail` left as it is, if too much waits.
+  bool post(Mail& mail) {
+    const bool taken = mailbox_.post(mail);
+    wake();
+    return taken;
+  }
 
+  Mailbox& mailbox() { return mailbox_; }
   size_t take(std::span<rte_mbuf*> buffers) { return ring_.pop(buffers); }
   std::unique_ptr<Tables> take_tables() {
     return std::unique_ptr<Tables>(tables_.load(std::memory_order_relaxed) != nullptr ? tables_.exchange(nullptr)
@@ -39,7 +47,7 @@ class alignas(64) Inbox {
   bool begin_sleep() {
     sleeping_.store(true);
     std::atomic_thread_fence(std::memory_order_seq_cst);
-    return ring_.empty() && tables_.load() == nullptr;
+    return ring_.empty() && mailbox_.empty() && tables_.load() == nullptr;
   }
   void end_sleep() { sleeping_.store(false, std::memory_order_relaxed); }
   const Doorbell& doorbell() const { return doorbell_; }
@@ -52,6 +60,7 @@ class alignas(64) Inbox {
   }
 
   Ring ring_{capacity};
+  Mailbox mailbox_;
   Doorbell doorbell_;
   std::atomic<Tables*> tables_ = nullptr;
   std::atomic<bool> sleeping_ = false;

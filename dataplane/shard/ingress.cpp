@@ -1,16 +1,18 @@
 #include "dataplane/shard/ingress.hpp"
 
-#include "common/plane/sharding.hpp"
+#include "dataplane/wire/icmp.hpp"
 
 namespace pcscf::dataplane {
 
-Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins)
+Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams)
     : context_(context),
       esp_(esp),
       outbox_(outbox),
       twins_(twins),
+      streams_(streams),
       core_fragments_(context.counters, context.random),
-      other_fragments_(context.counters, context.random) {
+      other_fragments_(context.counters, context.random),
+      tunnel_exit_(esp, context.counters, context.random) {
   for (auto* buffers : {&sealed_, &opened_, &delivering_, &messages_}) buffers->reserve(JobQueue::capacity);
 }
 
@@ -29,7 +31,8 @@ Refusal Ingress::take_frame(PortIndex port, Buffer buffer) {
   const bool arp = frame.type == EtherType::arp;
   if (const Refusal refusal = arp ? context_.network.screen().check_arp(*link, frame.payload) : Refusal{})
     return refusal;
-  return twins_.to_kernel(*link, frame, frame.payload, arp);
+  return twins_.to_kernel(*link, frame, frame.payload,
+                          arp ? TwinTraffic::Kind::arp_or_icmpv6 : TwinTraffic::Kind::other);
 }
 
 Refusal Ingress::take_ip(const Origin& origin, PortIndex port, Buffer buffer) {
@@ -40,7 +43,7 @@ Refusal Ingress::take_ip(const Origin& origin, PortIndex port, Buffer buffer) {
 
   // All fragments of a datagram must meet on one shard, whichever side they are for.
   if (context_.shard_count() > 1 && (packet.is_fragment() || screen.has_address(Side::access, packet.destination))) {
-    if (const unsigned owner = shard_of(bucket_of(packet.source), context_.shard_count()); owner != context_.index) {
+    if (const unsigned owner = context_.owner_of(packet.source); owner != context_.index) {
       note_of(*buffer).port = port;
       outbox_.hand_over(owner, Errand::receive, std::move(buffer));
       return {};
@@ -70,16 +73,40 @@ Refusal Ingress::take_fragment(const Origin& origin, const IpPacket& fragment) {
 Refusal Ingress::take_datagram(const Origin& origin, const IpPacket& packet, Buffer buffer) {
   Consumer consumer{};
   if (const Refusal refusal = context_.network.screen().classify(packet, consumer)) return refusal;
-  if (consumer == Consumer::twin) {
-    return twins_.to_kernel(origin.link, origin.frame, origin.frame.payload, packet.protocol == Protocol::icmpv6);
+  if (consumer == Consumer::twin) return pass_to_kernel(origin, packet);
+  if (consumer == Consumer::esp || consumer == Consumer::esp_in_udp) {
+    return take_esp(packet, consumer == Consumer::esp_in_udp, std::move(buffer));
   }
-  if (consumer != Consumer::esp) {
-    return take_udp(consumer == Consumer::core_sip ? Side::core : Side::access, packet, std::move(buffer));
-  }
-  if (packet.payload.size() < EspLayout::header_size) return Counter::esp_malformed;
-  esp_.table().prefetch_index(esp_header_of(packet.payload).spi);
-  note_of(*buffer).flow = {.side = Side::access, .local = {packet.destination}, .remote = {packet.source}};
-  set_bytes(*buffer, packet.payload);
+  return take_udp(consumer == Consumer::core_sip ? Side::core : Side::access, packet, std::move(buffer));
+}
+
+Refusal Ingress::pass_to_kernel(const Origin& origin, const IpPacket& packet) {
+  using Kind = TwinTraffic::Kind;
+  const Screen& screen = context_.network.screen();
+  Kind kind = packet.protocol == Protocol::icmpv6 ? Kind::arp_or_icmpv6 : Kind::other;
+  if (packet.protocol == Protocol::tcp && screen.has_address(Side::core, packet.destination)) kind = Kind::core_tcp;
+  if (const Refusal refusal = twins_.to_kernel(origin.link, origin.frame, origin.frame.payload, kind)) return refusal;
+
+  // The kernel acts on a report about its own packets; one about ours is for the shard that sent them.
+  const std::optional<TooBig> report = parse_too_big(packet);
+  if (!report || !screen.has_address(Side::access, report->source)) return {};
+  if (report->protocol != Protocol::esp && report->protocol != Protocol::udp) return {};
+  Buffer buffer = context_.pools.allocate(sizeof report->mtu);
+  if (!buffer) return Counter::port_no_buffer;
+  store16(bytes_of(*buffer).data(), report->mtu);
+  note_of(*buffer).flow = {.remote = {report->destination}};
+  outbox_.hand_over(context_.owner_of(report->destination), Errand::too_big, std::move(buffer));
+  return {};
+}
+
+Refusal Ingress::take_esp(const IpPacket& packet, bool in_udp, Buffer buffer) {
+  UdpDatagram sealed{{}, packet.payload};
+  if (const Refusal refusal = in_udp ? parse_esp_udp(packet, sealed) : Refusal{}) return refusal;
+  if (sealed.payload.size() < EspLayout::header_size) return Counter::esp_malformed;
+  esp_.table().prefetch_index(esp_header_of(sealed.payload).spi);
+  note_of(*buffer).flow = {
+      .side = Side::access, .local = {packet.destination}, .remote = {packet.source, sealed.ports.source}};
+  set_bytes(*buffer, sealed.payload);
   sealed_.push_back(std::move(buffer));
   return {};
 }
@@ -103,8 +130,8 @@ void Ingress::begin_opening() {
   for (const Buffer& buffer : sealed_) esp_.table().prefetch_set(esp_header_of(bytes_of(*buffer)).spi);
   for (Buffer& buffer : sealed_) {
     Note& note = note_of(*buffer);
-    const Refusal refusal =
-        esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address, note.flow.local.address);
+    const Refusal refusal = esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address,
+                                            note.flow.local.address, note.flow.remote.port);
     context_.count(refusal);
     if (!refusal) note.job.buffer = buffer.release();
   }
@@ -129,14 +156,23 @@ Refusal Ingress::deliver_opened(rte_mbuf& buffer, Receiver& receiver) {
   Flow& flow = note.flow;
   EspPayload payload;
   if (const Refusal refusal = esp_.finish_open(note.job, payload)) return refusal;
-  if (payload.protocol != Protocol::udp) return Counter::esp_wrong_protocol;
+  if (note.job.nat_port != Port::none) {
+    if (const Refusal refusal = tunnel_exit_.unwrap(note.job.sa, payload, context_.now)) return refusal;
+    if (payload.bytes.empty()) return {};
+  }
+  const PortPair ports = ports_of(payload.bytes);
+  flow.local.port = ports.destination;
+  flow.remote.port = ports.source;
+  flow.sa_set = note.job.sa.set;
+  if (payload.protocol == Protocol::tcp) {
+    context_.count(Counter::esp_received);
+    return streams_.take_from_ue(flow, payload.bytes);
+  }
+  if (esp_.table().is_closing(flow.sa_set)) return Counter::esp_set_removed;
   UdpDatagram datagram;
   if (const Refusal refusal = parse_udp(flow.remote.address, flow.local.address, payload.bytes, datagram))
     return refusal;
   if (datagram.payload.size() > max_message_size) return Counter::udp_too_large;
-  flow.local.port = datagram.ports.destination;
-  flow.remote.port = datagram.ports.source;
-  flow.sa_set = note.job.sa.set;
   context_.count(Counter::esp_received);
   receiver.on_message(flow, text_of(datagram.payload));
   return {};
@@ -157,6 +193,7 @@ void Ingress::deliver_clear(Buffer buffer, Receiver& receiver) {
 void Ingress::expire() {
   core_fragments_.expire(context_.now);
   other_fragments_.expire(context_.now);
+  tunnel_exit_.expire(context_.now);
 }
 
 }  // namespace pcscf::dataplane

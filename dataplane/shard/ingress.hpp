@@ -3,16 +3,18 @@
 
 #include <vector>
 
+#include "dataplane/esp/tunnel_exit.hpp"
 #include "dataplane/fast_path.hpp"
 #include "dataplane/ip/reassembler.hpp"
 #include "dataplane/shard/twin_traffic.hpp"
+#include "dataplane/stream/streams.hpp"
 
 namespace pcscf::dataplane {
 
 /// Each stage runs over a whole burst before the next begins, so that their cache misses overlap.
 class Ingress {
  public:
-  Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins);
+  Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams);
 
   Refusal take_frame(PortIndex port, Buffer buffer);
   /// Takes a clear message whose note has its flow, and the errand `deliver` or `dispatch`.
@@ -37,6 +39,8 @@ class Ingress {
   Refusal take_ip(const Origin& origin, PortIndex port, Buffer buffer);
   Refusal take_fragment(const Origin& origin, const IpPacket& fragment);
   Refusal take_datagram(const Origin& origin, const IpPacket& packet, Buffer buffer);
+  Refusal pass_to_kernel(const Origin& origin, const IpPacket& packet);
+  Refusal take_esp(const IpPacket& packet, bool in_udp, Buffer buffer);
   Refusal take_udp(Side side, const IpPacket& packet, Buffer buffer);
   Refusal deliver_opened(rte_mbuf& buffer, Receiver& receiver);
   void deliver_clear(Buffer buffer, Receiver& receiver);
@@ -45,9 +49,11 @@ class Ingress {
   EspProcessor& esp_;
   Outbox& outbox_;
   TwinTraffic& twins_;
+  Streams& streams_;
   /// For what is addressed to the core side, and for the rest, so that a flood of fragments stays on its side.
   Reassembler core_fragments_;
   Reassembler other_fragments_;
+  TunnelExit tunnel_exit_;
   std::vector<Buffer> sealed_;
   std::vector<Buffer> opened_;
   std::vector<Buffer> delivering_;

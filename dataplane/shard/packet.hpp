@@ -15,6 +15,8 @@ enum class Errand : uint8_t {
   transmit,  ///< A frame to send on `port`.
   deliver,   ///< A message on `flow`, for this shard.
   dispatch,  ///< A message on `flow`, whose owner is yet to be asked for.
+  protect,   ///< A TCP segment that the kernel sent from a protected port, between `flow`'s addresses.
+  too_big,   ///< Two bytes: the path MTU to `flow`'s remote address.
 };
 
 /// It lives in the buffer's private area. Each stage sets the fields that the next reads.

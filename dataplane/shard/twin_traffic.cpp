@@ -2,10 +2,10 @@
 
 namespace pcscf::dataplane {
 
-Refusal TwinTraffic::to_kernel(LinkIndex link, const EthernetHeader& header, ConstBytes payload,
-                               bool resolves_addresses) {
+Refusal TwinTraffic::to_kernel(LinkIndex link, const EthernetHeader& header, ConstBytes payload, Kind kind) {
   if (std::exchange(period_, context_.now) != context_.now) written_ = {};
-  if (++written_[link][resolves_addresses ? 1 : 0] > max_frames_per_millisecond) return Counter::twin_rate_limited;
+  const unsigned limit = max_frames_per_millisecond * (kind == Kind::core_tcp ? 4 : 1);
+  if (++written_[link][static_cast<size_t>(kind)] > limit) return Counter::twin_rate_limited;
   if (!context_.network.links()[link].twin.write(header, payload)) return Counter::twin_write_failed;
   context_.count(Counter::twin_to_kernel);
   return {};
@@ -36,7 +36,17 @@ Refusal TwinTraffic::forward(const Link& link, Buffer buffer) {
   EthernetFrame frame;
   if (const Refusal refusal = parse_ethernet(bytes_of(*buffer), frame)) return refusal;
   if (frame.vlan != 0) return Counter::port_unknown_vlan;
-  if (const Refusal refusal = context_.network.screen().check_outgoing(frame)) return refusal;
+  if (const Refusal refusal = context_.network.screen().check_outgoing(frame)) {
+    IpPacket packet;
+    const bool whole_segment = refusal == Counter::clear_from_protected_port &&
+                               !parse_ip(frame.type, frame.payload, packet) && packet.protocol == Protocol::tcp &&
+                               !packet.is_fragment();
+    if (!whole_segment) return refusal;
+    note_of(*buffer).flow = {.local = {packet.source}, .remote = {packet.destination}};
+    set_bytes(*buffer, packet.payload);
+    outbox_.hand_over(context_.owner_of(packet.destination), Errand::protect, std::move(buffer));
+    return {};
+  }
   frame.vlan = link.vlan;
   set_bytes(*buffer, frame.payload);
   write_ethernet(prepend(*buffer, frame.size()), frame);

@@ -4,24 +4,26 @@
 
 namespace pcscf::dataplane {
 
-Waiter::Waiter(ShardContext& context) : context_(context) {
+Waiter::Waiter(ShardContext& context, int sockets) : context_(context) {
   if (context.index == 0) {
     for (const Link& link : context.network.links()) sources_.push_back({link.twin.descriptor(), POLLIN, 0});
   }
   twin_count_ = sources_.size();
+  sources_.push_back({sockets, POLLIN, 0});
   sources_.push_back({context.inbox().doorbell().descriptor(), POLLIN, 0});
 }
 
 void Waiter::rest(Pace::Rest rest) {
-  if (!rest.wakeable) return wait(twin_count_, rest.interval);
+  if (!rest.wakeable) return wait(doorbell_index(), rest.interval);
   Inbox& inbox = context_.inbox();
   if (inbox.begin_sleep()) wait(sources_.size(), rest.interval);
   inbox.end_sleep();
-  if (std::exchange(sources_[twin_count_].revents, 0) != 0) inbox.doorbell().silence();
+  if (std::exchange(sources_[doorbell_index()].revents, 0) != 0) inbox.doorbell().silence();
 }
 
-void Waiter::glance_at_twins() {
-  if (twin_count_ > 0 && std::chrono::abs(context_.now - last_look_) > Duration{1}) wait(twin_count_, {});
+void Waiter::glance(bool has_sockets) {
+  if ((twin_count_ > 0 || has_sockets) && std::chrono::abs(context_.now - last_look_) > Duration{1})
+    wait(doorbell_index(), {});
 }
 
 void Waiter::wait(size_t source_count, Pace::Interval interval) {

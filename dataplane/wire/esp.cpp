@@ -12,6 +12,15 @@ void write_esp(Bytes packet, EspLayout layout, EspHeader header, Protocol protoc
   packet[trailer + 1] = static_cast<uint8_t>(protocol);
 }
 
+// SA-41, RFC 3948 section 2.
+Refusal parse_esp_udp(const IpPacket& packet, UdpDatagram& datagram) {
+  if (const Refusal refusal = parse_udp(packet.source, packet.destination, packet.payload, datagram)) return refusal;
+  const ConstBytes bytes = datagram.payload;
+  if (bytes.size() == 1 && bytes[0] == 0xff) return Counter::nat_keepalives;
+  if (bytes.size() >= 4 && load32(bytes.data()) == 0) return Counter::nat_not_esp;
+  return {};
+}
+
 Refusal parse_esp_payload(Bytes packet, EspLayout layout, EspPayload& payload) {
   const size_t begin = esp_payload_offset(layout);
   const size_t trailer = packet.size() - layout.icv_size - 2;

@@ -9,7 +9,7 @@
 
 namespace pcscf::dataplane {
 
-enum class Protocol : uint8_t { icmp = 1, tcp = 6, udp = 17, esp = 50, icmpv6 = 58, none = 59 };
+enum class Protocol : uint8_t { icmp = 1, ipv4 = 4, tcp = 6, udp = 17, ipv6 = 41, esp = 50, icmpv6 = 58, none = 59 };
 
 inline constexpr unsigned max_extension_headers = 8;
 

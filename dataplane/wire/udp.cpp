@@ -42,6 +42,14 @@ void write_udp(Bytes datagram, const Endpoint& source, const Endpoint& destinati
   finish_checksum(datagram, udp_checksum_offset);
 }
 
+void write_esp_udp(Bytes datagram, const Endpoint& source, const Endpoint& destination) {
+  if (!source.address.is_v4()) return write_udp(datagram, source, destination);
+  store16(&datagram[0], number(source.port));
+  store16(&datagram[2], number(destination.port));
+  store16(&datagram[4], datagram.size());
+  store16(&datagram[udp_checksum_offset], 0);
+}
+
 bool complete_partial_checksum(const IpPacket& packet) {
   if (packet.protocol != Protocol::udp && packet.protocol != Protocol::tcp) return false;
   const size_t offset = packet.protocol == Protocol::udp ? udp_checksum_offset : tcp_checksum_offset;

@@ -28,6 +28,9 @@ Refusal parse_udp(const IpAddress& source, const IpAddress& destination, Bytes b
 /// Fills in the first `udp_header_size` bytes of `datagram`, whose payload is in place.
 void write_udp(Bytes datagram, const Endpoint& source, const Endpoint& destination);
 
+/// The same around ESP, whose IPv4 checksum is left at zero (RFC 3948 2.1).
+void write_esp_udp(Bytes datagram, const Endpoint& source, const Endpoint& destination);
+
 /// A sender that leaves a UDP or TCP checksum to its device puts the pseudo-header's sum in the field, and a virtual
 /// link passes that on. Completes such a checksum and returns true. A correct one that has this value stays the same.
 bool complete_partial_checksum(const IpPacket& packet);
