@@ -181,13 +181,16 @@ struct Mistake {
   std::string expected;  ///< The start of the one message.
 };
 
+std::string line_of_report(const Problem& problem) {
+  return std::to_string(problem.line) + ' ' + problem.key + ": " + problem.message + '\n';
+}
+
 void expect_explained(const std::vector<Mistake>& mistakes) {
   for (const auto& [from, to, expected] : mistakes) {
     Problems problems;
     parse_config(from.empty() ? sample("minimal.conf") + to : replace_all(sample("minimal.conf"), from, to), problems);
     std::string report;
-    for (const auto& [line, key, message] : problems)
-      report += std::to_string(line) + ' ' + key + ": " + message + '\n';
+    for (const Problem& problem : problems) report += line_of_report(problem);
     EXPECT_TRUE(problems.size() == 1 && report.starts_with(expected)) << "for " << to << "\ngot " << report;
   }
 }

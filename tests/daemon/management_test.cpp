@@ -69,7 +69,7 @@ class ControlClient {
 // The path is longer than a socket address, and something was left at it.
 class ControlSocketTest : public testing::Test {
  protected:
-  ~ControlSocketTest() override { service.stop(); }
+  void TearDown() override { service.stop(); }
 
   std::string make_path() const {
     const std::string subfolder(150, 'x');
