@@ -116,7 +116,9 @@ std::optional<AuthValue> AuthValue::parse(std::string_view value) {
   AuthValue result;
   result.scheme = take_token(value);
   result.params = value;
-  if (result.scheme.empty()) return std::nullopt;
+  // Without the space, removing the first parameter would join the scheme and the next one into a new word.
+  const bool joined = !value.empty() && value.data() == result.scheme.data() + result.scheme.size();
+  if (result.scheme.empty() || joined) return std::nullopt;
   for (const std::string_view item : result.items()) {
     if (!item.empty() && !Param(item).well_formed()) return std::nullopt;
   }

@@ -38,6 +38,14 @@ TEST_F(RegistrationGuard, AHiddenIntegrityProtectedStopsTheRequest_REG06) {
             "ue:400 REGISTER / integrity_protected_forged");
 }
 
+TEST_F(RegistrationGuard, RemovingAParameterCannotJoinItsNeighboursIntoANewOne_REG06) {
+  const std::string halves = "integrity-,integrity-protected,protected=\"yes\",username=\"alice-private@home.example\"";
+  EXPECT_EQ(outcome_in_clear(alice, alice.first_register().with("Authorization", halves)),
+            "ue:400 REGISTER / register_bad_authorization");
+  EXPECT_EQ(outcome_in_clear(alice, alice.first_register().plus("Proxy-Authorization", halves)),
+            "ue:400 REGISTER / integrity_protected_forged");
+}
+
 TEST_F(RegistrationGuard, IntegrityProtectedIsRemovedFromOtherMessagesToo_REG06) {
   attach(alice);
   const std::string forged = "Digest username=\"bob\", integrity-protected=\"yes\"";
