@@ -141,8 +141,9 @@ TEST(KeyFile, TakesABomCrlfAndComments) {
 
 TEST(KeyFile, AnErrorNeverQuotesAKey) {
   const std::string key = milenage_sets[1].k;
-  for (const std::string& text :
-       {key, "k=" + key, "k=" + key + "0", "k=" + key + "\nk=" + key, "k=" + key + "\nop=" + key + "\nopc=" + key}) {
+  const std::string k = "k=" + key + "\n";
+  const std::string texts[] = {key, k, "k=0" + key, k + k, k + "op=" + key + "\nopc=" + key};
+  for (const std::string& text : texts) {
     try {
       parse_keys(text);
       ADD_FAILURE() << text;

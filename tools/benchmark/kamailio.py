@@ -13,10 +13,9 @@ from lab.network import Lab, wait_for
 Flow = Literal["register", "call"]
 # Its tm module frees a transaction 5 s after the final response.
 DRAIN_SECONDS = 5.5
-
-
-class ScenariosFailed(LabError):
-    pass
+# Scenarios in progress: enough that it always has work, and too few to overflow its socket.
+CONCURRENCY = {"register": 48, "call": 160}
+UNLIMITED_RATE = 50_000
 
 
 def _start(lab: Lab, name: str, command: Command, cpu: int, listens_on: str) -> "subprocess.Popen[str]":
@@ -50,7 +49,7 @@ def _await_quiet(pid: int) -> None:
     wait_for(quiet, "Kamailio to finish starting")
 
 
-def measure(flow: Flow, cpus: tuple[int, int], rate: int, count: int) -> Measurement:
+def measure(flow: Flow, cpus: tuple[int, int], count: int, rate: int = UNLIMITED_RATE) -> Measurement:
     """Kamailio has `cpus[0]`; the two SIPps share `cpus[1]`."""
     with Lab("memif") as lab:
         at = lab.addresses
@@ -71,7 +70,7 @@ def measure(flow: Flow, cpus: tuple[int, int], rate: int, count: int) -> Measure
 
         before, began = cpu_seconds(kamailio.pid), time.monotonic()
         phones = lab.world.start([*_sipp(lab, "phone", phone_scenario, at.first_phone, 5080), proxy, "-r", rate,
-                                  "-m", count, "-l", 100_000, "-timeout", f"{2 * count // rate + 2}s", "-timeout_error",
+                                  "-m", count, "-l", CONCURRENCY[flow], "-timeout", "120s", "-timeout_error",
                                   "-trace_stat", "-stf", "stats.csv"],
                                  cpu=cpus[1], cwd=lab.folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         lab.callback(stop, phones)
@@ -82,8 +81,8 @@ def measure(flow: Flow, cpus: tuple[int, int], rate: int, count: int) -> Measure
         totals = list(csv.DictReader(stats.read_text().splitlines(), delimiter=";"))[-1] if stats.exists() else {}
         succeeded = int(totals.get("SuccessfulCall(C)", 0))
         if succeeded != count:
-            raise ScenariosFailed(f"Kamailio, {flow}: {succeeded} of {count} succeeded at {rate}/s\n{errors[-1000:]}"
-                                  + (lab.folder / "kamailio.log").read_text()[-1000:])
+            raise LabError(f"Kamailio, {flow}: {succeeded} of {count} succeeded\n{errors[-1000:]}"
+                           + (lab.folder / "kamailio.log").read_text()[-1000:])
         time.sleep(DRAIN_SECONDS)
         cpu = cpu_seconds(kamailio.pid) - before
-        return Measurement(count, seconds, cpu, int(totals["Retransmissions(C)"]), busy_seconds=cpu)
+    return Measurement(count, seconds, cpu, int(totals["Retransmissions(C)"]), busy_seconds=cpu)

@@ -20,35 +20,29 @@ TITLES: dict[kamailio.Flow, str] = {"register": "registration", "call": "call"}
 class Plan:
     phones_per_batch: int
     call_seconds: float
-    kamailio_seconds: int
-    thorough: bool
+    kamailio_counts: dict[kamailio.Flow, int]
+    # Both proxies are also run at this rate, unless it is 0.
+    common_rate: int
 
 
-# From the highest. A higher rate is cheaper for Kamailio, which then sleeps less often.
-RATES: dict[kamailio.Flow, tuple[int, ...]] = {"register": (4000, 2000, 1000, 500), "call": (2000, 1000, 500)}
-FULL = Plan(100_000, 10, 4, thorough=True)
-QUICK = Plan(25_000, 2, 2, thorough=False)
+FULL = Plan(100_000, 10, {"register": 20_000, "call": 10_000}, common_rate=1000)
+QUICK = Plan(25_000, 2, {"register": 6000, "call": 3000}, common_rate=0)
+COMMON_RATE_SECONDS = 4
 
 
-def print_row(proxy: str, flow: kamailio.Flow, row: Measurement, limit: str) -> None:
+def print_row(proxy: str, flow: kamailio.Flow, row: Measurement, paced: bool = False) -> None:
+    limit = "request" if paced else proxy if row.load >= SATURATED else "the generator"
     print(f"{proxy:<10}{TITLES[flow]:<14}{row.cpu_microseconds:>8.1f}{row.busy_microseconds:>9.1f}{row.count:>9}"
           f"{row.rate:>9.0f}{row.load:>7.0%}{row.retransmissions:>9}  {limit}", flush=True)
 
 
-def cheapest_kamailio(flow: kamailio.Flow, cpus: tuple[int, int], plan: Plan) -> Measurement:
-    """Takes the highest rate at which no scenario fails and, if thorough, also the lowest."""
-    rows: list[Measurement] = []
-    for rate in RATES[flow]:
-        if rows and not (plan.thorough and rate == RATES[flow][-1]):
-            continue
-        try:
-            rows.append(kamailio.measure(flow, cpus, rate, rate * plan.kamailio_seconds))
-        except kamailio.ScenariosFailed as error:
-            if rate == RATES[flow][-1]:
-                raise
-            print(f"{str(error).splitlines()[0]}; that rate is left out", flush=True)
-            continue
-        print_row("Kamailio", flow, rows[-1], f"asked for {rate}/s")
+def measure_kamailio(flow: kamailio.Flow, cpus: tuple[int, int], plan: Plan) -> Measurement:
+    """Returns its cheapest run."""
+    rows = [kamailio.measure(flow, cpus, plan.kamailio_counts[flow])]
+    print_row("Kamailio", flow, rows[0])
+    if plan.common_rate:
+        rows.append(kamailio.measure(flow, cpus, plan.common_rate * COMMON_RATE_SECONDS, plan.common_rate))
+        print_row("Kamailio", flow, rows[1], paced=True)
     return min(rows, key=lambda row: row.cpu_microseconds)
 
 
@@ -67,7 +61,7 @@ def choose_cpus() -> tuple[int, int]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="fewer phones and one rate for Kamailio: under a minute")
+    parser.add_argument("--quick", action="store_true", help="fewer scenarios, and only at full speed")
     parser.add_argument("--json", action="store_true", help="end with one line of JSON")
     arguments = parser.parse_args()
     plan = QUICK if arguments.quick else FULL
@@ -82,14 +76,13 @@ def main() -> None:
     results = fast_path.at_full_speed(cpus, plan.phones_per_batch, plan.call_seconds)
     ours: dict[kamailio.Flow, Measurement] = {"register": results.register, "call": results.call}
     for flow, row in ours.items():
-        print_row("pcscfd", flow, row, "pcscfd" if row.load >= SATURATED else "the generator")
+        print_row("pcscfd", flow, row)
     if any(row.busy_seconds > row.cpu_seconds for row in ours.values()):
         print(f"Busy time exceeds CPU time: something else ran on CPU {cpus[0]}. Repeat on a quiet machine.")
-    if plan.thorough:
-        rate = RATES["call"][0]
-        for flow, row in zip(TITLES, fast_path.at_rate(cpus, rate, rate * plan.kamailio_seconds)):
-            print_row("pcscfd", flow, row, f"asked for {rate}/s")
-    theirs = {flow: cheapest_kamailio(flow, cpus, plan) for flow in TITLES}
+    if plan.common_rate:
+        for flow, row in zip(TITLES, fast_path.at_rate(cpus, plan.common_rate, plan.common_rate * COMMON_RATE_SECONDS)):
+            print_row("pcscfd", flow, row, paced=True)
+    theirs = {flow: measure_kamailio(flow, cpus, plan) for flow in TITLES}
 
     print()
     figures: dict[str, float | bool] = {"bytes_per_ue": results.bytes_per_ue}

@@ -43,7 +43,8 @@ RecordFile::RecordFile(std::string path) : path_(std::move(path)) {
   const int descriptor = open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
   if (descriptor >= 0) file_.reset(fdopen(descriptor, "w"));
   struct stat status{};
-  if (!file_ || fstat(descriptor, &status) != 0 || (S_ISREG(status.st_mode) && fchmod(descriptor, 0600) != 0)) {
+  if (descriptor < 0 || !file_ || fstat(descriptor, &status) != 0 ||
+      (S_ISREG(status.st_mode) && fchmod(descriptor, 0600) != 0)) {
     throw std::system_error(errno, std::generic_category(), "cannot write " + path_);
   }
 }
