@@ -6,6 +6,7 @@
 
 #include "common/plane/flow.hpp"
 #include "common/plane/sa_set.hpp"
+#include "control/dns.hpp"
 
 namespace pcscf::control {
 
@@ -26,8 +27,12 @@ class Output {
   /// False when the set cannot be installed.
   virtual bool install(const SaSetSpec& spec) = 0;
   virtual void remove(SaSetId id) = 0;
+  /// Keeps a connection open however idle it is, or lets go of it.
+  virtual void hold(StreamId stream, bool held) = 0;
   /// To be passed to Pcscf::on_takeover on every other shard.
   virtual void announce(const Takeover& takeover) = 0;
+  /// To be answered, within a few seconds, by Pcscf::on_resolved.
+  virtual void resolve(const DnsQuestion& question) = 0;
 };
 
 }  // namespace pcscf::control

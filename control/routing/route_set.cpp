@@ -72,11 +72,34 @@ void set_route(sip::Splice& splice, const sip::MessageIndex& request, std::strin
   splice.remove(HeaderId::route);
 }
 
+std::string_view write_route(sip::Writer& out, const NextHop& hop) {
+  const size_t begin = out.size();
+  out << "<sip:" << hop.user << (hop.user.empty() ? "" : "@");
+  if (hop.host.empty()) {
+    out << hop.endpoint;
+  } else {
+    out << hop.host;
+    if (hop.endpoint.port != Port::none) out << ':' << hop.endpoint.port;
+  }
+  if (hop.transport) out << (hop.transport == Transport::tcp ? ";transport=tcp" : ";transport=udp");
+  return (out << ";lr>").text().substr(begin);
+}
+
+void write_path(sip::Writer& out, const Settings& settings, const FlowToken& token) {
+  out << "<sip:" << token << '@' << path_endpoint(settings) << ";lr;ob;term>";
+}
 void write_core_record_route(sip::Writer& out, const FlowToken& token, const Endpoint& local, bool outbound) {
   out << "<sip:" << token << '@' << local << (outbound ? ";lr;ob>" : ";lr>");
 }
 
-void write_access_record_route(sip::Writer& out, const Endpoint& local) { out << "<sip:" << local << ";lr>"; }
+// An association holds for one transport, and SAs for both.
+void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue) {
+  out << "<sip:" << access_endpoint_for(settings, towards_ue);
+  if (!towards_ue.sa_set && towards_ue.transport != Transport::udp) {
+    out << (towards_ue.transport == Transport::tls ? ";transport=tls" : ";transport=tcp");
+  }
+  out << ";lr>";
+}
 
 bool opens_dialog(sip::Method method) {
   return method == sip::Method::invite || method == sip::Method::subscribe || method == sip::Method::refer;

@@ -79,7 +79,10 @@ std::optional<Party> Party::parse(std::string_view value) {
   const auto address = NameAddr::parse(value);
   if (!address) return std::nullopt;
   Party party{*address};
-  if (!read_params(party.params, "tag", party.tag, [](const Param&) {})) return std::nullopt;
+  // Readers would disagree on whether an empty tag puts a request inside a dialog.
+  bool has_tag = false;
+  const auto note_tag = [&has_tag](const Param& param) { has_tag |= same_word(param.name, "tag"); };
+  if (!read_params(party.params, "tag", party.tag, note_tag) || (has_tag && party.tag.empty())) return std::nullopt;
   return party;
 }
 
@@ -113,7 +116,9 @@ std::optional<AuthValue> AuthValue::parse(std::string_view value) {
   AuthValue result;
   result.scheme = take_token(value);
   result.params = value;
-  if (result.scheme.empty()) return std::nullopt;
+  // Without the space, removing the first parameter would join the scheme and the next one into a new word.
+  const bool joined = !value.empty() && value.data() == result.scheme.data() + result.scheme.size();
+  if (result.scheme.empty() || joined) return std::nullopt;
   for (const std::string_view item : result.items()) {
     if (!item.empty() && !Param(item).well_formed()) return std::nullopt;
   }

@@ -1,6 +1,7 @@
 // A SIP message, indexed once. It holds views: the text must outlive it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string_view>
@@ -36,6 +37,8 @@ class MessageIndex {
   explicit MessageIndex(std::string_view text);
 
   const Fault& fault() const { return fault_; }
+  /// Every line up to the empty one was read as a header, whatever else may be wrong.
+  bool headers_are_sound() const { return headers_end_ != 0 && !has_bad_line_; }
   /// Without leading empty lines, and without whatever follows the body.
   std::string_view text() const { return text_; }
   std::string_view body() const { return body_; }
@@ -99,6 +102,7 @@ class MessageIndex {
   size_t headers_end_ = 0;
   uint16_t status_ = 0;
   bool is_request_ = false;
+  bool has_bad_line_ = false;
   EntryById first_{};
   std::array<Entry, max_headers + 1> entries_;
 };
@@ -164,5 +168,12 @@ class Message : public MessageIndex {
  private:
   void check_request();
 };
+
+/// Whether a request other than REGISTER starts a dialog or stands alone.
+inline bool is_initial(const Message& request) {
+  constexpr std::array others{Method::register_, Method::ack,    Method::cancel, Method::bye,
+                              Method::prack,     Method::update, Method::info};
+  return request.to.tag.empty() && std::find(others.begin(), others.end(), request.method()) == others.end();
+}
 
 }  // namespace pcscf::sip

@@ -20,6 +20,7 @@ MessageIndex::MessageIndex(std::string_view text) {
 size_t MessageIndex::find_line_end(size_t from) {
   for (size_t at = from; (at = find_any(text_, at, '\r', '\n', '\n')) + 1 < text_.size(); ++at) {
     if (text_[at] == '\r' && text_[at + 1] == '\n') return at;
+    has_bad_line_ = true;
     note_fault(400, "Line Not Ended By CRLF");
   }
   note_fault(400, "Missing Empty Line");
@@ -60,7 +61,10 @@ bool MessageIndex::index_headers(size_t from) {
       return true;
     }
     while (end + 2 < text_.size() && (text_[end + 2] == ' ' || text_[end + 2] == '\t')) {
-      if ((end = find_line_end(end + 2)) == npos) return false;
+      const size_t fold = end + 2;
+      if ((end = find_line_end(fold)) == npos) return false;
+      // The next hop might take this for the empty line, and miss the headers that we add.
+      if (trim(text_.substr(fold, end - fold)).empty()) note_fault(400, "Blank Folded Line");
     }
 
     const std::string_view line = text_.substr(begin, end - begin);
@@ -68,6 +72,7 @@ bool MessageIndex::index_headers(size_t from) {
     size_t colon = name_size;
     while (colon < line.size() && (line[colon] == ' ' || line[colon] == '\t')) ++colon;
     if (name_size == 0 || colon == line.size() || line[colon] != ':') {
+      has_bad_line_ = true;
       note_fault(400, "Bad Header Line");
       continue;
     }
@@ -97,6 +102,7 @@ void MessageIndex::find_body() {
   body_ = text_.substr(headers_end_ + 2);
   if (!has(HeaderId::content_length)) return;
   const auto size = parse_number(value(HeaderId::content_length));
+  if (size && *size + headers_end_ + 2 > max_message_size) return note_fault(513, "Message Too Large");
   if (!size || *size > body_.size() || repeats(HeaderId::content_length)) return note_fault(400, "Bad Content-Length");
   body_ = body_.substr(0, *size);
   text_ = text_.substr(0, headers_end_ + 2 + *size);

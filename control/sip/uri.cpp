@@ -40,18 +40,6 @@ bool same_unescaped(std::string_view a, std::string_view b, Case letter_case) {
   return a.empty() && b.empty();
 }
 
-bool same_number(std::string_view a, std::string_view b) {
-  const auto skip_separators = [](std::string_view& digits) {
-    digits.remove_prefix(std::min(digits.find_first_not_of("-.()"), digits.size()));
-  };
-  for (;; a.remove_prefix(1), b.remove_prefix(1)) {
-    skip_separators(a);
-    skip_separators(b);
-    if (a.empty() || b.empty()) return a.empty() && b.empty();
-    if (to_lower(a.front()) != to_lower(b.front())) return false;
-  }
-}
-
 bool same_host(const HostPort& a, const HostPort& b) {
   if (a.port != b.port) return false;
   if (same_word(a.host, b.host)) return true;
@@ -71,6 +59,17 @@ bool params_agree(const Uri& a, const Uri& b) {
     for (const std::string_view needed : {"user", "ttl", "method", "maddr", "transport"}) {
       if (same_unescaped(ours.name, needed, Case::ignored)) return false;
     }
+  }
+  return true;
+}
+
+// Whether `b` has each header of `a`, in any order.
+bool headers_agree(const Uri& a, const Uri& b) {
+  const auto items = [](const Uri& uri) { return Items(uri.headers.substr(uri.headers.empty() ? 0 : 1), '&'); };
+  for (const std::string_view ours : items(a)) {
+    bool found = false;
+    for (const std::string_view theirs : items(b)) found = found || same_unescaped(ours, theirs, Case::ignored);
+    if (!found) return false;
   }
   return true;
 }
@@ -130,13 +129,28 @@ std::optional<Uri> Uri::parse(std::string_view text) {
   return uri;
 }
 
+bool same_number(std::string_view a, std::string_view b) {
+  const auto skip_separators = [](std::string_view& digits) {
+    digits.remove_prefix(std::min(digits.find_first_not_of("-.()"), digits.size()));
+  };
+  for (;; a.remove_prefix(1), b.remove_prefix(1)) {
+    skip_separators(a);
+    skip_separators(b);
+    if (a.empty() || b.empty()) return a.empty() && b.empty();
+    if (to_lower(a.front()) != to_lower(b.front())) return false;
+  }
+}
+
 bool equivalent(const Uri& a, const Uri& b) {
   if (a.scheme != b.scheme) return false;
   if (a.text == b.text) return true;
+  for (const Uri* uri : {&a, &b}) {
+    if (uri->params.size() + uri->headers.size() > max_compared_params_size) return false;
+  }
   if (a.scheme == Scheme::tel) return same_number(a.user, b.user) && params_agree(a, b) && params_agree(b, a);
   if (!a.is_sip()) return same_word(a.text, b.text);
   return same_unescaped(a.user, b.user, Case::matters) && same_host(a, b) && params_agree(a, b) && params_agree(b, a) &&
-         same_unescaped(a.headers, b.headers, Case::ignored);
+         headers_agree(a, b) && headers_agree(b, a);
 }
 
 std::optional<Uri> as_tel(const Uri& uri) {

@@ -29,22 +29,42 @@ Branch ClientTransactions::branch_of(const ClientTransaction& client) const {
 
 void ClientTransactions::start(ClientTransaction& client) {
   transmitter_.send(client.peer, client.message.view());
+  // The ACK of a 2xx has a transaction only while it waits for DNS.
+  if (client.method == sip::Method::ack) return destroy(client);
+  client.state = TransactionState::trying;
   const TimerProfile& timers = *client.peer.timers;
-  wait(client, timers.transaction_timeout(), client.peer.is_reliable() ? Duration{0} : timers.t1);
+  Duration patience = timers.transaction_timeout();
+  if (client.itinerary.has_alternative) patience = std::min(patience, context_.settings.core.failover_time);
+  wait(client, patience, client.peer.is_reliable() ? Duration{0} : timers.t1);
 }
 
-ClientTransaction* ClientTransactions::match(const sip::Message& response) const {
-  const auto branch = Branch::parse(response.via.branch);
+void ClientTransactions::park(ClientTransaction& client, Duration patience) {
+  client.state = TransactionState::locating;
+  wait(client, patience);
+}
+
+ClientTransaction* ClientTransactions::match(const sip::Message& message) const {
+  const auto branch = Branch::parse(message.via.branch);
   ClientTransaction* client = branch ? pool_.find_at(branch->slot) : nullptr;
   if (client == nullptr || client->nonce != branch->nonce) return nullptr;
-  if (response.method() == sip::Method::cancel) client = pool_.find(client->cancel);
-  const bool same = client != nullptr && client->method == response.method() && client->cseq == response.cseq.number;
+  if (message.method() == sip::Method::cancel) client = pool_.find(client->cancel);
+  const bool same = client != nullptr && client->method == message.method() && client->cseq == message.cseq.number;
   return same ? client : nullptr;
+}
+
+void ClientTransactions::give_up(ClientTransaction& client, Silence silence) {
+  if (client.relay.procedure != Procedure::none) user_.on_silence(client, silence);
+  destroy(client);
 }
 
 void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {
   if (client.is_invite()) return on_invite_response(client, response);
-  if (response.status() < 200) client.state = TransactionState::proceeding;
+  if (response.status() < 200) {
+    // A peer that has spoken gets the full time.
+    const bool first = std::exchange(client.state, TransactionState::proceeding) == TransactionState::trying;
+    if (first && client.itinerary.has_alternative)
+      wait(client, client.peer.timers->transaction_timeout(), client.schedule.interval);
+  }
   report(client, response);
   // The Completed state would only swallow repeats, and a response without a transaction is dropped anyway.
   if (response.status() >= 200) destroy(client);
@@ -122,7 +142,7 @@ void ClientTransactions::send_cancel(ClientTransaction& invite, std::string_view
 }
 
 void ClientTransactions::report(ClientTransaction& client, const sip::Message& response) {
-  if (client.server && response.status() != 100) user_.on_response(client, response);
+  if (client.relay.procedure != Procedure::none && response.status() != 100) user_.on_response(client, response);
 }
 
 void ClientTransactions::wait(ClientTransaction& client, Duration lifetime, Duration interval) {
@@ -151,11 +171,13 @@ void ClientTransactions::on_timer(ClientTransaction& client) {
     context_.count(Counter::sip_ringing_timeout);
     return send_cancel(client, {});
   }
-  if (client.awaits_final_response()) {
-    context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
-    if (client.server) user_.on_timeout(client);
+  if (!client.awaits_final_response()) return destroy(client);
+  if (client.state == TransactionState::locating) {
+    context_.count(Counter::core_unreachable);
+    return give_up(client, Silence::unreachable);
   }
-  destroy(client);
+  context_.count(client.peer.flow.side == Side::core ? Counter::core_timeout : Counter::ue_timeout);
+  give_up(client, Silence::timeout);
 }
 
 }  // namespace pcscf::control

@@ -12,10 +12,21 @@ class Transmitter {
  public:
   Transmitter(Context& context, UeTable& ues) : context_(context), ues_(ues) {}
 
-  /// If the UE is gone, the flow still names its last SA set, and the fast path drops the message.
+  /// What was meant for an SA set that is gone is dropped.
   void send(Peer& peer, std::string_view message) const {
-    const Ue* const ue = peer.is_reliable() ? nullptr : ues_.find(peer.follows);
-    if (ue != nullptr && ue->set_in_use() != nullptr) peer.flow = ues_.sets().flow_towards_ue(*ue->set_in_use());
+    const auto is_gone = [this](SaSetId id) { return id && ues_.sets().find(id) == nullptr; };
+    // A connection ends with its set, and the UE may have another by now.
+    if (peer.flow.stream != StreamId::none && is_gone(peer.flow.sa_set)) {
+      peer.flow.stream = StreamId::none;
+      peer.flow.transport = Transport::udp;
+    }
+    const Ue* const ue = peer.flow.sa_set && peer.flow.stream == StreamId::none ? ues_.find(peer.follows) : nullptr;
+    if (ue != nullptr && ue->set_in_use() != nullptr) {
+      const Transport transport = peer.flow.transport;
+      peer.flow = ues_.sets().flow_towards_ue(*ue->set_in_use());
+      peer.flow.transport = transport;
+    }
+    if (is_gone(peer.flow.sa_set)) return context_.count(Counter::sa_set_gone);
     context_.output.send(peer.flow, message);
   }
 

@@ -31,7 +31,16 @@ void UeTable::note_use(SaSet& set) {
   wheel_.set(ue.timer, context_.now, ues_.index_of(ue));
 }
 
-void UeTable::shorten_sets(Ue& ue, Time deadline) {
+void UeTable::on_sa_wear(SaSet& set, SaWear wear) {
+  context_.count(wear == SaWear::high ? Counter::sa_worn : Counter::sa_exhausted);
+  set.worn = true;
+  if (wear == SaWear::high) return;
+  set.expires = context_.now;
+  settle(*set.ue);
+}
+
+void UeTable::shorten_protection(Ue& ue, Time deadline) {
+  if (ue.association != nullptr) ue.association->expires = std::min(ue.association->expires, deadline);
   for (SaSet* set : {ue.newest, ue.previous}) {
     if (set != nullptr) set->expires = std::min(set->expires, deadline);
   }
@@ -39,14 +48,22 @@ void UeTable::shorten_sets(Ue& ue, Time deadline) {
 
 void UeTable::settle(Ue& ue) {
   const Time next_binding = expire_bindings(ue);
-  const Time next_set = expire_sets(ue);
-  if (ue.newest == nullptr) {
+  // An emergency call outlives the registration that it was made on, or the lack of one.
+  if (ue.is_authenticated() && ue.protection_expires() <= context_.now && sessions_.has_emergency_call(ue) &&
+      (ue.newest == nullptr || !ue.newest->worn)) {
+    ue.protection_expires() = context_.now + sa_grace;
+  }
+  if (ue.association != nullptr && ue.association->expires <= context_.now) dissociate(ue);
+  const Time next_set = ue.association != nullptr ? ue.association->expires : expire_sets(ue);
+  if (!ue.is_authenticated()) {
     if (ue.temporary == nullptr) return remove(ue);
     // Only a challenge is left, and it must inherit nothing.
     sessions_.discard_all(ue);
+    ue.subscription = {};
+    ue.privileged = false;
     while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
   }
-  wheel_.set(ue.timer, std::min(next_binding, next_set), ues_.index_of(ue));
+  wheel_.set(ue.timer, std::min({next_binding, next_set, ue.subscription.due}), ues_.index_of(ue));
 }
 
 Time UeTable::expire_bindings(Ue& ue) {
@@ -59,7 +76,7 @@ Time UeTable::expire_bindings(Ue& ue) {
     }
     context_.count(Counter::register_expired);
     unbind(ue, *binding);
-    if (ue.bindings == nullptr) shorten_sets(ue, context_.now + sa_grace);
+    if (ue.bindings == nullptr) shorten_protection(ue, context_.now + sa_grace);
   }
   return next;
 }

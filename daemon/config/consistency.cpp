@@ -88,14 +88,20 @@ void check_sides(const Config& config, Conflicts& conflicts) {
     conflicts.add({"core.driver", "access.driver", "core.device", "access.device"},
                   "both sides use one device, so give both the same driver");
   }
-  for (const control::NextHop& hop : config.control.next_hops) {
+}
+
+void check_hops(const std::string& key, const std::vector<control::NextHop>& hops, const Config& config,
+                Conflicts& conflicts) {
+  const std::vector<Prefix>& ours = config.dataplane.core.addresses;
+  for (const control::NextHop& hop : hops) {
     const Endpoint& endpoint = hop.endpoint;
-    if (!has_family(core.addresses, endpoint.address.is_v4())) {
-      conflicts.add({"core.next_hops", "core.addresses"},
+    if (!hop.host.empty()) continue;
+    if (!has_family(ours, endpoint.address.is_v4())) {
+      conflicts.add({key, "core.addresses"},
                     fmt::format("{0} is {1}, but core.addresses has no {1} address to send from; add one",
                                 endpoint.to_string(), family_of(endpoint.address)));
-    } else if (has_address(core.addresses, endpoint.address) && endpoint.port == config.control.core_port) {
-      conflicts.add({"core.next_hops", "core.addresses", "core.sip_port"},
+    } else if (has_address(ours, endpoint.address) && endpoint.port == config.control.core_port) {
+      conflicts.add({key, "core.addresses", "core.sip_port"},
                     endpoint.to_string() + " is this P-CSCF itself; give the home network's address");
     }
   }
@@ -115,6 +121,43 @@ void check_protected_port(const std::string& key, Port port, const control::Sett
   } else if (port == settings.ipsec.server_port && key != "ipsec.server_port") {
     clash("ipsec.server_port");
   }
+}
+
+void check_schemes(const control::SecuritySettings& security, Conflicts& conflicts) {
+  if (security.allows(control::Scheme::giba) && security.cellular_networks.empty()) {
+    conflicts.add({"security.schemes", "security.cellular_networks"},
+                  "giba trusts the addresses that a mobile core gives out; list them in security.cellular_networks");
+  }
+  if (security.allows(control::Scheme::nass) && security.lines.empty()) {
+    conflicts.add({"security.schemes", "security.lines"}, "nass needs to know the lines; list them in security.lines");
+  }
+}
+
+void check_nat_port(const Config& config, Conflicts& conflicts) {
+  const auto check = [&](const std::string& key, const std::vector<Port>& ports) {
+    if (std::ranges::count(ports, dataplane::nat_traversal_port) == 0) return;
+    conflicts.add({key}, "4500 is kept for ESP in UDP; pick another port");
+  };
+  check("access.sip_ports", config.control.access_ports);
+  check("core.sip_port", {config.control.core_port});
+  check("ipsec.server_port", {config.control.ipsec.server_port});
+  check("ipsec.client_ports", config.control.ipsec.client_ports);
+  check("tls.port", {config.dataplane.tls.port});
+}
+
+void check_tls(const dataplane::TlsSettings& tls, const control::Settings& control, Conflicts& conflicts) {
+  if (!control.security.allows(control::Scheme::tls)) return;
+  if (tls.certificate.empty() || tls.private_key.empty()) {
+    conflicts.add({"security.schemes", "tls.certificate", "tls.private_key"},
+                  "tls needs a certificate and its key; set tls.certificate and tls.private_key");
+  }
+  const auto check = [&](const std::string& key, const std::vector<Port>& ports) {
+    if (std::ranges::count(ports, tls.port) == 0) return;
+    conflicts.add({"tls.port", key}, fmt::format("{} is in both tls.port and {}; change one", number(tls.port), key));
+  };
+  check("access.sip_ports", control.access_ports);
+  check("ipsec.server_port", {control.ipsec.server_port});
+  check("ipsec.client_ports", control.ipsec.client_ports);
 }
 
 void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
@@ -143,10 +186,17 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   Conflicts conflicts(lines, misspelt, problems);
   const control::Settings& control = config.control;
   check_sides(config, conflicts);
+  check_hops("core.next_hops", control.next_hops, config, conflicts);
+  check_hops("emergency.next_hops", control.emergency.next_hops, config, conflicts);
+  check_hops("routing.ibcf", control.core.ibcf, config, conflicts);
+  check_hops("routing.atcf", control.core.atcf, config, conflicts);
+  check_schemes(control.security, conflicts);
   check_protected_port("ipsec.server_port", control.ipsec.server_port, control, conflicts);
   for (const Port port : control.ipsec.client_ports) {
     check_protected_port("ipsec.client_ports", port, control, conflicts);
   }
+  check_nat_port(config, conflicts);
+  check_tls(config.dataplane.tls, control, conflicts);
   check_timers("timers.air", control.timers.air, conflicts);
   check_timers("timers.wired", control.timers.wired, conflicts);
   check_processing(config.dataplane, conflicts);

@@ -57,9 +57,9 @@ void add_side_keys(Keys& keys, Config& config) {
   keys.push_back(key("core.sip_port", control.core_port, port(), "Where SIP is taken and sent from."));
   keys.push_back(required(list_key("core.next_hops", control.next_hops, {1, 16}, next_hop(),
                                    "The home network's entry points (I-CSCF or IBCF), tried in order.")));
-  keys.push_back(list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
-                          "Who may send requests besides the next hops, a UE's own S-CSCF, and those of the core's "
-                          "subnets that the access side does not share."));
+  keys.push_back(
+      list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
+               "Who may send requests besides the configured hops and the peers that a UE's own routes lead to."));
   keys.push_back(key("routing.overwrite_wrong_route", control.overwrite_wrong_route, boolean(),
                      "Replace a UE's wrong Route with the right one instead of answering 400."));
 }
@@ -78,11 +78,69 @@ void add_ipsec_keys(Keys& keys, Config& config) {
                      "does. A port held by another identity is always refused."));
   keys.push_back(key("ipsec.max_sets_per_identity", ipsec.max_sets_per_identity, whole_number<uint32_t>(3, 1000),
                      "SA sets that one private identity may hold across its devices, on one shard."));
+  keys.push_back(key("ipsec.nat_traversal", ipsec.nat_traversal, boolean(),
+                     "Serve a UE behind a NAT by ESP in UDP on port 4500, if it offers UDP-enc-tun."));
   keys.push_back(key("crypto.engine", config.dataplane.engine,
                      choice<crypto::EngineKind>({"ipsec-mb", "cryptodev", "openssl"}),
                      "What runs the ESP ciphers: Intel IPsec-MB, a DPDK crypto device, or OpenSSL."));
   keys.push_back(key("crypto.device", config.dataplane.crypto_device, any_text("text", 512),
                      "For cryptodev: a PCI address, or a vdev string such as `crypto_aesni_mb`."));
+}
+
+void add_security_keys(Keys& keys, control::Settings& control) {
+  control::SecuritySettings& security = control.security;
+  keys.push_back(
+      list_key("security.schemes", security.schemes, {1, 5},
+               choice<control::Scheme>({"ims-aka", "tls", "digest", "giba", "nass"}),
+               "How UEs may authenticate. The order decides between `ims-aka` and `tls` if a UE offers both."));
+  keys.push_back(list_key("security.cellular_networks", security.cellular_networks, {0, 1024}, network(),
+                          "The addresses of UEs on a 3GPP access, which may use `giba` and may not use `digest`."));
+  keys.push_back(list_key("security.lines", security.lines, {0, 8192}, line(),
+                          "For `nass`: the fixed line that each range of addresses is on."));
+  keys.push_back(key("security.access_type", security.access_type, plain_word("-._+", 64),
+                     "What P-Access-Network-Info tells the core of an access that is neither cellular nor a line."));
+  keys.push_back(key("security.cellular_access_type", security.cellular_access_type, plain_word("-._+", 64),
+                     "The same for a cellular access."));
+  keys.push_back(key("security.provide_access_info", security.provide_access_info, boolean(),
+                     "Add a network-provided P-Access-Network-Info to every request from a UE."));
+  keys.push_back(
+      list_key("security.privileged_senders", security.privileged_senders, {0, 1024}, plain_word("-._+@", 253),
+               "Private identities, or digest users as `user@realm`, that may assert identities themselves."));
+  keys.push_back(list_key("security.private_networks", security.private_networks, {0, 256}, plain_word("-._", 253),
+                          "The domains that privileged senders may name in P-Private-Network-Indication."));
+  keys.push_back(key("transport.udp_limit_bytes", control.transport.udp_limit_bytes, whole_number<uint32_t>(0, 65'535),
+                     "A larger request goes by TCP, or by UDP after all if that is refused. 0 for no limit."));
+  keys.push_back(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
+                     "The keep-alive interval given to a UE behind a NAT whose Via has `keep`."));
+}
+
+void add_stream_keys(Keys& keys, dataplane::TcpSettings& tcp, dataplane::TlsSettings& tls) {
+  keys.push_back(key("tcp.connect_timeout_ms", tcp.connect_timeout, duration(in_ms, 10, 60'000),
+                     "How long a peer may ignore our SYN before its messages go by UDP, or fail."));
+  keys.push_back(key("tcp.idle_s", tcp.idle, duration(in_seconds, 1, 86'400),
+                     "A silent connection is closed after this long, unless an SA or a registration holds it."));
+  keys.push_back(key("tcp.message_timeout_s", tcp.message_timeout, duration(in_seconds, 1, 3600),
+                     "How long a peer may take to finish a message, or to acknowledge ours."));
+  keys.push_back(key("tcp.max_connections", tcp.max_connections, whole_number<uint32_t>(2, 16'000'000),
+                     "TCP and TLS connections on each shard, if the limit on open files allows. Clear ones from "
+                     "unregistered UEs get half."));
+  keys.push_back(key("tcp.max_per_source", tcp.max_per_source, whole_number<uint32_t>(1, 65'535),
+                     "Clear and TLS connections from one address on the access side."));
+  keys.push_back(
+      key("tcp.buffer_megabytes", tcp.buffer_megabytes, whole_number<uint32_t>(1, 16'384),
+          "Unfinished and unsent messages on each shard. Beyond it the longest stalled connection is reset."));
+  const auto file = any_text("path", 1024);
+  keys.push_back(
+      key("tls.port", tls.port, port(), "Where TLS is taken on the access side, if `security.schemes` has `tls`."));
+  keys.push_back(key("tls.certificate", tls.certificate, file, "A PEM file: our certificate, then its chain."));
+  keys.push_back(
+      key("tls.private_key", tls.private_key, file, "A PEM file: the certificate's key, without a passphrase."));
+  keys.push_back(key("tls.min_version", tls.min_version, choice<dataplane::TlsVersion>({"1.2", "1.3"}),
+                     "The oldest version accepted."));
+  keys.push_back(key("tls.max_handshakes", tls.max_handshakes, whole_number<uint32_t>(1, 4096),
+                     "Handshakes under way at once; a further one pushes out the oldest. One address gets an eighth."));
+  keys.push_back(key("tls.handshake_timeout_s", tls.handshake_timeout, duration(in_seconds, 1, 600),
+                     "How long a handshake may take."));
 }
 
 void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
@@ -98,8 +156,15 @@ void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
                      "Timer C: how long an INVITE may ring without news. RFC 3261 asks for more than 180."));
   keys.push_back(key("timers.await_auth_s", timers.await_auth, duration(in_seconds, 1, 3600),
                      "How long temporary SAs wait for the answer to a challenge."));
-  keys.push_back(key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
-                     "A call is forgotten after this long without a successful request in it."));
+  keys.push_back(
+      key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
+          "A call without a session timer is forgotten after this long without a successful request in it."));
+  keys.push_back(key("timers.longest_call_s", timers.longest_call, duration(in_seconds, 1, 365 * 86'400),
+                     "A call other than an emergency call is released after this long."));
+  keys.push_back(key("timers.session_expires_s", timers.session_interval, duration(in_seconds, 0, 86'400),
+                     "The longest session interval (RFC 4028); less than 90 counts as 90. 0 leaves it to the ends."));
+  keys.push_back(key("timers.media_loss_ms", timers.media_loss, duration(in_ms, 0, 600'000),
+                     "How long SDP has to drop a stream whose bearer is lost, before the call is released."));
 }
 
 void add_limit_keys(Keys& keys, control::Limits& limits) {
@@ -121,7 +186,10 @@ std::vector<Key> keys_of(Config& config) {
   Keys keys;
   add_node_keys(keys, config);
   add_side_keys(keys, config);
+  add_procedure_keys(keys, config);
   add_ipsec_keys(keys, config);
+  add_security_keys(keys, config.control);
+  add_stream_keys(keys, config.dataplane.tcp, config.dataplane.tls);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
   return keys;

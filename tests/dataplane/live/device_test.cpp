@@ -4,6 +4,7 @@
 
 #include <filesystem>
 
+#include "dataplane/host/ingress_block.hpp"
 #include "tests/dataplane/live/places.hpp"
 #include "tests/dataplane/live/running_path.hpp"
 
@@ -47,6 +48,13 @@ LIVE_TEST(KernelInterface, IsRefusedIfTheHostUsesItAndTheOtherIsPutBack) {
   const std::string before = state_of_access0();
   EXPECT_NE(start_failure(lab_settings()).find("core0 has the address 203.0.113.5"), std::string::npos);
   EXPECT_EQ(state_of_access0(), before);
+}
+
+LIVE_TEST(KernelInterface, IsRefusedWhileAnotherFastPathHasIt) {
+  const Lab lab;
+  const auto first_owner = block_ingress(Interface("access0"));
+  if (!first_owner) GTEST_SKIP() << "the kernel has no nftables";
+  EXPECT_NE(start_failure(lab_settings()).find("another process is using access0"), std::string::npos);
 }
 
 LIVE_TEST(Vdev, ThatCannotBeMadeIsReportedWithDpdksReason) {
@@ -112,8 +120,7 @@ void expect_vlans(const std::string& driver) {
 
 LIVE_TEST(OnePort, KeepsTwoVlansApart) { expect_vlans("af_packet"); }
 
-void expect_af_xdp() {
-  const Lab lab;
+void expect_af_xdp(const Lab& lab) {
   Settings settings = lab_settings();
   settings.access.driver = settings.core.driver = "af_xdp";
   settings.shards = 2;
@@ -132,7 +139,13 @@ bool may_load_xdp() {
 
 TEST(AfXdp, CarriesMessagesWithAndWithoutVlans) {
   if (!may_load_xdp()) GTEST_SKIP() << "needs root";
-  isolated(expect_af_xdp, Privilege::root);
+  isolated(
+      [] {
+        const Lab lab;
+        expect_af_xdp(lab);
+        EXPECT_EQ(shell("ip link show access0").find("xdp"), std::string::npos);
+      },
+      Privilege::root);
   isolated([] { expect_vlans("af_xdp"); }, Privilege::root);
 }
 
@@ -164,17 +177,20 @@ LIVE_TEST(Memif, JoinsTwoFastPaths) {
   }));
   EXPECT_EQ(path.next().text, text_of_size(3000));
 
-  // The peer vanishes while this end is busy on the rings.
-  kill(other, SIGKILL);
-  path.on_shard(0, [&](Shard& shard) {
-    const Time deadline = steady_now() + std::chrono::seconds(10);
-    while (path.count(Counter::port_tx_full) < 200'000 && steady_now() < deadline) {
-      shard.send({.local = access_v4, .remote = endpoint("192.0.2.2", 5060)}, "anyone there?");
-    }
+  // The shard with the queue stays out of the driver until that has let go of the rings.
+  path.on_shard(0, [&](Shard&) {
+    kill(other, SIGKILL);
+    waitpid(other, nullptr, 0);
+    EXPECT_TRUE(eventually([] { return shell("cat /proc/$PPID/maps").find("memif_region") == std::string::npos; }));
   });
-  EXPECT_GT(path.count(Counter::port_tx_full), 0U);
-  waitpid(other, nullptr, 0);
+  path.send({.local = access_v4, .remote = endpoint("192.0.2.2", 5060)}, "anyone there?");
+  EXPECT_TRUE(eventually([&] { return path.count(Counter::port_tx_full) > 0; }));
 }
 
 }  // namespace
 }  // namespace pcscf::dataplane
+
+// When DPDK 22.11 closes an af_xdp port, libxdp's 80-byte record of each queue's memory is not freed.
+extern "C" const char* __lsan_default_suppressions() {  // NOLINT(bugprone-reserved-identifier): the sanitizer's name
+  return "leak:xsk_umem__create\n";
+}
