@@ -1,5 +1,6 @@
 #include "control/context.hpp"
 
+#include "control/compression/negotiation.hpp"
 #include "control/sip/syntax.hpp"
 
 namespace pcscf::control {
@@ -22,7 +23,8 @@ Context::Context(const ShardSetup& setup, Time start)
       now(start),
       text_budget{size_t{settings.limits.text_megabytes} << 20},
       visited_network(token_or_quoted(settings.visited_network)),
-      ioi(settings.ioi.empty() ? visited_network : token_or_quoted(settings.ioi)) {
+      ioi(settings.ioi.empty() ? visited_network : token_or_quoted(settings.ioi)),
+      sigcomp_id(make_sigcomp_id(token_key)) {
   random.fill(table_key);
 }
 

@@ -37,6 +37,7 @@ struct Context : ShardSetup {
   /// From the settings, quoted if a header needs them to be.
   std::string visited_network;
   std::string ioi;
+  std::string sigcomp_id;
 };
 
 }  // namespace pcscf::control

@@ -26,6 +26,7 @@
   X(stun_malformed, refusal, "STUN messages that are not a well-formed binding request, dropped.") \
   X(sip_sent_by_tcp_for_size, event, "Requests sent by TCP because they exceed transport.udp_limit_bytes.") \
   X(sip_fell_back_to_udp, event, "Messages sent by UDP after their connection failed.") \
+  X(sip_retried_uncompressed, event, "Compressed requests sent again in plain text because nothing answered them.") \
   X(sip_undeliverable, refusal, "Messages whose connection failed and that had no other way.") \
   X(sip_options_answered, event, "OPTIONS requests addressed to this node.") \
   X(sip_cancellations, event, "INVITEs cancelled by their sender.") \

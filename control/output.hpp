@@ -33,6 +33,10 @@ class Output {
   virtual void announce(const Takeover& takeover) = 0;
   /// To be answered, within a few seconds, by Pcscf::on_resolved.
   virtual void resolve(const DnsQuestion& question) = 0;
+
+  /// Only a world that delivers compressed messages is asked for these. False when there is no room.
+  virtual bool open_compartment(CompartmentNumber /*compartment*/) { return false; }
+  virtual void close_compartment(CompartmentNumber /*compartment*/) {}
 };
 
 }  // namespace pcscf::control

@@ -77,6 +77,7 @@ Pcscf::~Pcscf() = default;
 void Pcscf::on_message(const Flow& flow, std::string_view text, Time now) {
   Context& context = parts_->context;
   context.now = now;
+  if (flow.coding == Coding::sigcomp) parts_->ues.note_compressed(flow);
   if (handle_keepalive(parts_->parts, flow, text)) return;
 
   const sip::Message message(text);
@@ -124,6 +125,8 @@ void Pcscf::on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Ti
   parts_->context.now = now;
   parts_->proxy.on_resolved(question, answer);
 }
+
+CompartmentNumber Pcscf::compartment_of(const Flow& flow) const { return parts_->ues.compartment_of(flow); }
 
 unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& order, Time now) {
   parts_->context.now = now;

@@ -41,6 +41,8 @@ class Pcscf {
   void on_stream_closed(const Flow& flow, Time now);
   void on_sa_wear(SaSetId id, SaWear wear, Time now);
   void on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now);
+  /// The SigComp compartment of the UE that `flow` is proved to come from, open or not.
+  CompartmentNumber compartment_of(const Flow& flow) const;
 
   /// Applies `order` to the calls of the UEs at `address`, and returns how many calls there were.
   unsigned release_calls(const IpAddress& address, const ReleaseOrder& order, Time now);

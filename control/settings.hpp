@@ -106,6 +106,12 @@ struct CoreSettings {
   bool pcscf_restoration = false;
 };
 
+struct SigcompSettings {
+  bool enabled = true;
+  /// The beginnings of the access types towards which we compress (TS 24.229 8.2.2).
+  std::vector<std::string> access_types{"3GPP", "IEEE-802.11", "DVB-RCS2"};
+};
+
 struct RegEventSettings {
   bool subscribe = true;
   /// Instead of through the home network's entry point.
@@ -222,6 +228,7 @@ struct Settings {
   IpsecSettings ipsec;
   SecuritySettings security;
   TransportSettings transport;
+  SigcompSettings sigcomp;
   TimerSettings timers;
   Limits limits;
 

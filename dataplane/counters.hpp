@@ -83,6 +83,8 @@
   X(tcp_connect_failed, refusal, "Connections that the peer refused, or that had no route") \
   X(tcp_connect_timeout, refusal, "Connections whose handshake was not finished in time") \
   X(tcp_message_timeout, refusal, "Connections reset because a message stayed unfinished") \
+  X(tcp_sigcomp_failed, refusal, "Connections closed because one end could not decompress, or plain text followed SigComp") \
+  X(sigcomp_turned_off, refusal, "Compressed datagrams and connections refused because sigcomp.enabled is false") \
   X(tcp_unframed, refusal, "Connections closed after a message that was too large or had no clear end") \
   X(tcp_send_full, refusal, "Messages not sent because too much already waits on their connection") \
   X(tcp_buffers_full, refusal, "Connections reset to keep a shard within tcp.buffer_megabytes") \

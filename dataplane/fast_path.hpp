@@ -35,9 +35,11 @@ class Receiver {
   virtual void on_stream_closed(const Flow& flow) = 0;
   /// Once for each level of wear.
   virtual void on_sa_wear(SaSetId id, SaWear wear) = 0;
+  /// Asked before a compressed message is opened. With none it can use no state and leave none.
+  virtual CompartmentNumber compartment_of(const Flow& /*flow*/) { return CompartmentNumber::none; }
 };
 
-/// One core's share of the fast path. Only its own thread calls it, except for `counters`.
+/// One core's share of the fast path. Only its own thread calls it, except for the counters.
 class Shard {
  public:
   virtual ~Shard() = default;
@@ -59,7 +61,12 @@ class Shard {
   /// A held connection is never closed for being idle. One inside an SA is held for as long as the SA lives.
   virtual void hold(StreamId stream, bool held) = 0;
 
+  /// Opened during on_message, it keeps that message's state. False when there is no room.
+  virtual bool open_compartment(CompartmentNumber compartment) = 0;
+  virtual void close_compartment(CompartmentNumber compartment) = 0;
+
   virtual CounterView counters() const = 0;
+  virtual CounterView sigcomp_counters() const = 0;
 };
 
 /// DPDK, the ports, their twins and the shards. There is at most one in a process.

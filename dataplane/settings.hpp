@@ -9,6 +9,7 @@
 #include "common/net/address.hpp"
 #include "common/time/clock.hpp"
 #include "crypto/engine.hpp"
+#include "dataplane/sigcomp/settings.hpp"
 
 namespace pcscf::dataplane {
 
@@ -57,6 +58,11 @@ struct TlsSettings {
   Duration handshake_timeout = std::chrono::seconds(10);
 };
 
+struct SigcompSettings {
+  bool enabled = true;
+  sigcomp::Settings endpoint;  ///< For each shard.
+};
+
 /// Where ESP comes and goes in UDP (RFC 3948).
 inline constexpr Port nat_traversal_port{4500};
 
@@ -70,6 +76,7 @@ struct Settings {
   bool nat_traversal = false;
   TcpSettings tcp;
   TlsSettings tls;
+  SigcompSettings sigcomp;
   crypto::EngineKind engine = crypto::EngineKind::ipsec_mb;
   std::string crypto_device;
   unsigned shards = 1;

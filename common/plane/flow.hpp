@@ -14,6 +14,16 @@ enum class Transport : uint8_t { udp, tcp, tls };
 /// Names one connection, across all shards, and is never used again.
 enum class StreamId : uint64_t { none = 0 };
 
+enum class Coding : uint8_t {
+  plain,
+  sigcomp,
+  /// On departure: plain, because the peer did not answer SigComp. A connection that we began with SigComp is replaced.
+  plain_again,
+};
+
+/// Names a SigComp compartment on one shard. Chosen by the control plane, from 1 to its limit on UEs.
+enum class CompartmentNumber : uint32_t { none = 0 };
+
 /// The largest SIP message taken or sent, on any transport.
 inline constexpr size_t max_message_size = 32 * 1024;
 
@@ -27,6 +37,10 @@ struct Flow {
   SaSetId sa_set;
   /// For TCP and TLS. On departure `none` means any connection to `remote`, opened if there is none.
   StreamId stream = StreamId::none;
+  /// How the message was, or is to be, on the wire. A connection that began in plain text stays so.
+  Coding coding = Coding::plain;
+  /// With SigComp: the compartment of the UE at the other end, if the flow proves who that is. It need not be open.
+  CompartmentNumber compartment = CompartmentNumber::none;
 
   bool operator==(const Flow&) const = default;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string_view>
 
 namespace pcscf {
 
@@ -11,5 +12,8 @@ struct Frame {
   /// The stream cannot be followed past this: deliver it so that it can be refused, send the answer, and close.
   bool last = false;
 };
+
+/// A keep-alive or its answer (RFC 5626 3.5.1).
+inline bool is_line_ends(std::string_view text) { return text.find_first_not_of("\r\n") == text.npos; }
 
 }  // namespace pcscf

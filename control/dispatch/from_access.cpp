@@ -1,4 +1,5 @@
 // A UE is known by the SA or association that a message came on, and by nothing that it says (TS 33.203 7.1).
+#include "control/compression/negotiation.hpp"
 #include "control/dispatch/dispatch.hpp"
 #include "control/emergency/emergency.hpp"
 #include "control/proxy/request_checks.hpp"
@@ -20,6 +21,7 @@ Peer way_back(const ProcedureParts& parts, const Flow& flow, const sip::Message&
   Peer peer{reply_flow(flow, message.via), {}, &settings.timers.wired};
   if (set != nullptr && !peer.is_reliable()) peer.flow = parts.ues.sets().flow_towards_ue(*set);
   if (set != nullptr || ue != nullptr) peer.timers = &(set != nullptr ? set->ue : ue)->timers(settings);
+  peer.coding = coding_of_responses(settings, message, flow, set != nullptr ? set->ue : ue);
   // The response to a REGISTER has the protection of its request. Others go on the set in use.
   if (is_register_request(message)) {
     if (names_radio_access(message).value_or(false)) peer.timers = &settings.timers.air;

@@ -1,4 +1,5 @@
 // RFC 3261 16.6 and 16.7: passing requests and responses on.
+#include "control/compression/negotiation.hpp"
 #include "control/proxy/proxy.hpp"
 #include "control/proxy/via.hpp"
 
@@ -28,6 +29,7 @@ void Proxy::add_hop(const Request& request, sip::Splice& splice, const Target& t
   const sip::Message& message = request.message;
   sip::Writer& via = splice.insert_above(HeaderId::via) << "Via: ";
   write_via(via, target.peer.flow.transport, target.sent_by, branch);
+  mark_via(via, context_, target.peer.coding);
   via << "\r\n";
   stamp_source(splice, message, request.flow, request.reply_to.flow);
   if (message.max_forwards) {
@@ -105,6 +107,7 @@ bool Proxy::send_own(sip::Writer& request, const sip::CSeq& cseq, const Target& 
   sip::Splice splice(index);
   sip::Writer& via = splice.insert_after(request.text().substr(0, request.text().find('\n') + 1)) << "Via: ";
   write_via(via, target.peer.flow.transport, target.sent_by, clients_.branch_of(*client));
+  mark_via(via, context_, target.peer.coding);
   via << "\r\n";
   sip::Writer text;
   render_request(text, splice, client->peer);

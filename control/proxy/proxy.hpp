@@ -32,7 +32,7 @@ class Proxy {
   /// The same, or with no routes by the peer's Contact.
   Target target_in_dialog(std::string_view routes, const std::optional<sip::Uri>& contact, const CorePeer& fallback,
                           std::string_view call_id);
-  /// `ue` has authenticated. Only the transport is taken from `contact`.
+  /// `ue` has authenticated. Only the transport and `comp` are taken from `contact`.
   Target target_at(const Ue& ue, const sip::Uri& contact) const;
 
   /// Handles a request that belongs to a transaction we have: a retransmission, the ACK of a failure, or a CANCEL.

@@ -64,6 +64,8 @@ struct Relay {
   bool record_routed = false;
   /// Our Record-Route entry has `ob`.
   bool outbound = false;
+  /// Originating: what the UE's Contact asks for, and so what our entry offers it (RFC 3486 5).
+  Coding contact_coding = Coding::plain;
   StoredFields<Field> text;
   RegisterAttempt attempt;
   EmergencyAttempt emergency;

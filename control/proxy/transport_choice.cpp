@@ -1,4 +1,5 @@
 // Which transport a request takes, and what happens when a connection fails (RFC 3261 18.1.1 and 18.2.2).
+#include "control/compression/negotiation.hpp"
 #include "control/proxy/proxy.hpp"
 #include "control/proxy/via.hpp"
 #include "control/routing/topology.hpp"
@@ -15,6 +16,7 @@ constexpr std::chrono::seconds slow_refusal{1};
 
 Target Proxy::target_at(const Ue& ue, const sip::Uri& contact) const {
   Peer peer{ues_.flow_towards(ue), ues_.handle_of(ue), &ue.timers(context_.settings)};
+  peer.coding = coding_of_request(context_.settings, ue, contact.params);
   peer.either_transport = static_cast<bool>(peer.flow.sa_set);
   if (peer.either_transport && named_transport(contact) == Transport::tcp && !avoids_tcp(peer)) {
     peer.flow.transport = Transport::tcp;

@@ -63,6 +63,7 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
                                                    : accept_on_flow(client, request, response, grant);
   if (ue != nullptr) {
     ue->radio = names_radio_access(request).value_or(ue->radio);
+    parts_.ues.renew_compression(*ue, request);
     if (grant) {
       context_.count(Counter::register_accepted);
       ue->privileged |= is_privileged(context_.settings.security, *ue);

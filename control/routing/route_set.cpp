@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "control/compression/negotiation.hpp"
 #include "control/routing/topology.hpp"
 
 namespace pcscf::control {
@@ -93,12 +94,13 @@ void write_core_record_route(sip::Writer& out, const FlowToken& token, const End
 }
 
 // An association holds for one transport, and SAs for both.
-void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue) {
-  out << "<sip:" << access_endpoint_for(settings, towards_ue);
+void write_access_record_route(sip::Writer& out, const Context& context, const Flow& towards_ue, Coding coding) {
+  out << "<sip:" << access_endpoint_for(context.settings, towards_ue);
   if (!towards_ue.sa_set && towards_ue.transport != Transport::udp) {
     out << (towards_ue.transport == Transport::tls ? ";transport=tls" : ";transport=tcp");
   }
-  out << ";lr>";
+  mark_uri(out << ";lr", context, coding);
+  out << '>';
 }
 
 bool opens_dialog(sip::Method method) {

@@ -10,6 +10,8 @@
 
 namespace pcscf::control {
 
+struct Context;
+
 /// Joins all values of a header, and returns them as a view into `out`.
 std::string_view join_values(sip::Writer& out, const sip::MessageIndex& message, sip::HeaderId id);
 
@@ -37,7 +39,7 @@ std::string_view write_route(sip::Writer& out, const NextHop& hop);
 void write_path(sip::Writer& out, const Settings& settings, const FlowToken& token);
 /// Our entry as the core sees it, and as a UE sees it.
 void write_core_record_route(sip::Writer& out, const FlowToken& token, const Endpoint& local, bool outbound);
-void write_access_record_route(sip::Writer& out, const Settings& settings, const Flow& towards_ue);
+void write_access_record_route(sip::Writer& out, const Context& context, const Flow& towards_ue, Coding coding);
 
 /// Whether a request makes a dialog, and whether it may change a dialog's remote target.
 bool opens_dialog(sip::Method method);

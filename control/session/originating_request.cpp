@@ -1,4 +1,5 @@
 // TS 24.229 5.2.6.3.3, .5, .7, .9 and .11.
+#include "control/compression/negotiation.hpp"
 #include "control/emergency/emergency.hpp"
 #include "control/media/media_policy.hpp"
 #include "control/proxy/charging.hpp"
@@ -159,7 +160,9 @@ bool Origination::check_sdp() {
 }
 
 void Origination::record_route(const Target& target, std::string_view contact) {
-  const auto uri = sip::mentions(contact, ";ob") ? sip::Uri::parse(contact) : std::nullopt;
+  const auto uri =
+      sip::mentions(contact, ";ob") || sip::mentions(contact, ";comp") ? sip::Uri::parse(contact) : std::nullopt;
+  if (uri) relay_.contact_coding = coding_of_request(context_.settings, ue_, uri->params);
   sip::Writer& out = splice_.insert_above(sip::HeaderId::from) << "Record-Route: ";
   write_core_record_route(out, FlowToken::sign(context_.token_key, ue_.key), target.sent_by,
                           uri && sip::find_param(uri->params, "ob"));

@@ -11,11 +11,11 @@ namespace {
 
 // The UE must see our access side where the core saw our core side. If the far end lost our entry, it is put back.
 void rewrite_own_record_route(sip::Splice& splice, const sip::Message& response, std::string_view own_entry,
-                              bool makes_dialog, const Settings& settings, const Flow& flow) {
-  if (!own_entry.empty()) return write_access_record_route(splice.replace(own_entry), settings, flow);
+                              bool makes_dialog, const Context& context, const Flow& flow, Coding coding) {
+  if (!own_entry.empty()) return write_access_record_route(splice.replace(own_entry), context, flow, coding);
   if (!makes_dialog || response.status() >= 300 || response.to.tag.empty()) return;
   sip::Writer& out = splice.append_headers() << "Record-Route: ";
-  write_access_record_route(out, settings, flow);
+  write_access_record_route(out, context, flow, coding);
   out << "\r\n";
 }
 
@@ -34,7 +34,8 @@ void handle_originating_response(const ProcedureParts& parts, ClientTransaction&
 
   const std::string_view own_entry = relay.record_routed ? find_own_record_route(response, relay.token.ue_key) : "";
   if (const ServerTransaction* const server = parts.proxy.server_of(client); server != nullptr && relay.record_routed) {
-    rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog, parts.context.settings, server->peer.flow);
+    rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog, parts.context, server->peer.flow,
+                             relay.contact_coding);
   }
 
   sip::Writer routes;

@@ -120,7 +120,7 @@ class Termination {
   void record_route() {
     const HeaderId below = message_.has(HeaderId::record_route) ? HeaderId::record_route : HeaderId::from;
     sip::Writer& out = splice_.insert_above(below) << "Record-Route: ";
-    write_access_record_route(out, context_.settings, target_.peer.flow);
+    write_access_record_route(out, context_, target_.peer.flow, target_.peer.coding);
     out << "\r\n";
     relay_.record_routed = true;
     const auto route = sip::NameAddr::parse(message_.first_value(HeaderId::route));

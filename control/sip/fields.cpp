@@ -101,8 +101,11 @@ std::optional<Via> Via::parse(std::string_view value) {
   if (via.transport.empty() || !sent_by) return std::nullopt;
   via.sent_by = *sent_by;
   via.params = tail.params;
-  const auto note_rport = [&via](const Param& param) { via.has_rport |= same_word(param.name, "rport"); };
-  if (!read_params(via.params, "branch", via.branch, note_rport)) return std::nullopt;
+  const auto note_flags = [&via](const Param& param) {
+    via.has_rport |= same_word(param.name, "rport");
+    via.has_comp |= same_word(param.name, "comp");
+  };
+  if (!read_params(via.params, "branch", via.branch, note_flags)) return std::nullopt;
   return via;
 }
 

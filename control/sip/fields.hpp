@@ -53,6 +53,7 @@ struct Via {
   std::string_view params;  ///< From the first semicolon.
   std::string_view branch;
   bool has_rport = false;
+  bool has_comp = false;
 
   static std::optional<Via> parse(std::string_view value);
 };

@@ -6,6 +6,9 @@ namespace pcscf::control {
 
 using Cancellation = ClientTransaction::Cancellation;
 
+/// In T1. Over UDP this is when the fourth copy is due.
+constexpr int patience_with_sigcomp = 7;
+
 ClientTransactions::ClientTransactions(Context& context, const Transmitter& transmitter, TransactionUser& user)
     : context_(context),
       transmitter_(transmitter),
@@ -35,7 +38,8 @@ void ClientTransactions::start(ClientTransaction& client) {
   const TimerProfile& timers = *client.peer.timers;
   Duration patience = timers.transaction_timeout();
   if (client.itinerary.has_alternative) patience = std::min(patience, context_.settings.core.failover_time);
-  wait(client, patience, client.peer.is_reliable() ? Duration{0} : timers.t1);
+  const Duration on_stream = client.peer.coding == Coding::sigcomp ? patience_with_sigcomp * timers.t1 : Duration{0};
+  wait(client, patience, client.peer.is_reliable() ? on_stream : timers.t1);
 }
 
 void ClientTransactions::park(ClientTransaction& client, Duration patience) {
@@ -155,10 +159,25 @@ void ClientTransactions::on_time() {
   wheel_.advance(context_.now, [this](uint32_t slot) { on_timer(pool_.at(slot)); });
 }
 
+// RFC 3486 7, but within the transaction: once that has timed out, whoever sent the request has given up too.
+bool ClientTransactions::retry_uncompressed(ClientTransaction& client) {
+  if (client.peer.coding != Coding::sigcomp || client.state != TransactionState::trying) return false;
+  const TimerProfile& timers = *client.peer.timers;
+  const Time sent = client.schedule.deadline - timers.transaction_timeout();
+  if (context_.now - sent < patience_with_sigcomp * timers.t1) return false;
+  transmitter_.stop_compressing(client.peer);
+  return true;
+}
+
 void ClientTransactions::on_timer(ClientTransaction& client) {
   Schedule& schedule = client.schedule;
   const bool proceeding = client.state == TransactionState::proceeding;
   if (context_.now < schedule.deadline) {
+    const bool retries = retry_uncompressed(client);
+    if (client.peer.is_reliable()) {
+      if (retries) transmitter_.send(client.peer, client.message.view());
+      return wait(client, schedule.deadline - context_.now);
+    }
     context_.count(Counter::sip_retransmissions_sent);
     transmitter_.send(client.peer, client.message.view());
     const Duration t2 = client.peer.timers->t2;

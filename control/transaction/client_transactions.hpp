@@ -55,6 +55,7 @@ class ClientTransactions {
   void send_cancel(ClientTransaction& invite, std::string_view headers);
   void report(ClientTransaction& client, const sip::Message& response);
   void wait(ClientTransaction& client, Duration lifetime, Duration interval = {});
+  bool retry_uncompressed(ClientTransaction& client);
   void on_timer(ClientTransaction& client);
 
   Context& context_;

@@ -16,6 +16,8 @@ struct Peer {
   const TimerProfile* timers = nullptr;
   /// For a request: both UDP and TCP lead there.
   bool either_transport = false;
+  /// Of what we send. It outlasts a change of `flow`.
+  Coding coding = Coding::plain;
 
   bool is_reliable() const { return flow.transport != Transport::udp; }
 };

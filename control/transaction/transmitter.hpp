@@ -27,7 +27,19 @@ class Transmitter {
       peer.flow.transport = transport;
     }
     if (is_gone(peer.flow.sa_set)) return context_.count(Counter::sa_set_gone);
-    context_.output.send(peer.flow, message);
+    Flow flow = peer.flow;
+    flow.coding = peer.coding;
+    flow.compartment = peer.coding == Coding::sigcomp ? ues_.compartment_of(flow) : CompartmentNumber::none;
+    context_.output.send(flow, message);
+    if (peer.coding == Coding::plain_again) peer.coding = Coding::plain;
+  }
+
+  /// The peer has ignored a compressed request. This one and those that follow go in plain text.
+  void stop_compressing(Peer& peer) const {
+    context_.count(Counter::sip_retried_uncompressed);
+    peer.coding = Coding::plain_again;
+    Ue* const ue = ues_.find(peer.follows);
+    if (ue != nullptr && ue->compression == Ue::Compression::if_asked) ue->compression = Ue::Compression::unanswered;
   }
 
  private:

@@ -63,6 +63,7 @@ void UeTable::on_stream_closed(const Flow& flow) {
 Flow UeTable::flow_towards(const Ue& ue) const {
   if (ue.association == nullptr) return sets_.flow_towards_ue(*ue.set_in_use());
   Flow flow = ue.association->flow;
+  flow.coding = Coding::plain;
   if (ue.association->contact_port != Port::none && flow.stream == StreamId::none) {
     flow.remote.port = ue.association->contact_port;
   }

@@ -47,6 +47,7 @@ void UeTable::shorten_protection(Ue& ue, Time deadline) {
 }
 
 void UeTable::settle(Ue& ue) {
+  const bool was_authenticated = ue.is_authenticated();
   const Time next_binding = expire_bindings(ue);
   // An emergency call outlives the registration that it was made on, or the lack of one.
   if (ue.is_authenticated() && ue.protection_expires() <= context_.now && sessions_.has_emergency_call(ue) &&
@@ -61,6 +62,7 @@ void UeTable::settle(Ue& ue) {
     sessions_.discard_all(ue);
     ue.subscription = {};
     ue.privileged = false;
+    if (was_authenticated) close_compartment(ue);
     while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
   }
   wheel_.set(ue.timer, std::min({next_binding, next_set, ue.subscription.due}), ues_.index_of(ue));

@@ -98,6 +98,17 @@ struct Ue {
   bool radio = false;
   /// It may assert identities itself (TS 24.229 5.2.6.3.1).
   bool privileged = false;
+  enum class Compression : uint8_t {
+    if_asked,
+    /// Its access is not among those that we compress for.
+    unsuited,
+    /// It ignored a compressed request, so only responses are compressed.
+    unanswered,
+  };
+  Compression compression = Compression::if_asked;
+  bool has_compartment = false;
+  /// A hash of the sigcomp-id that it last registered with, or 0.
+  uint32_t sigcomp_id = 0;
   /// It ignored a connection from us, so until this time none is tried.
   Time ignores_tcp_until;
   uint32_t session_count = 0;

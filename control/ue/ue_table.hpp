@@ -50,6 +50,12 @@ class UeTable {
   /// The way to an authenticated UE for a new request.
   Flow flow_towards(const Ue& ue) const;
 
+  CompartmentNumber compartment_of(const Flow& flow) const;
+  /// A compressed message has arrived. The first that is protected opens its sender's compartment.
+  void note_compressed(const Flow& arrival);
+  /// Takes the access type and the sigcomp-id from a REGISTER, as we forwarded it, that the home network has accepted.
+  void renew_compression(Ue& ue, const sip::Message& accepted);
+
   /// Removes the device's UEs at other addresses, here and on the other shards.
   void take_over(Ue& ue, uint64_t device_key);
   void on_takeover(const Takeover& takeover);
@@ -87,6 +93,10 @@ class UeTable {
   Time expire_sets(Ue& ue);
   Time expire_bindings(Ue& ue);
   void dissociate(Ue& ue);
+  /// The UE that an SA or TLS proves to be at the other end. An address proves nothing.
+  Ue* find_proven(const Flow& flow) const;
+  CompartmentNumber compartment_of(const Ue& ue) const { return CompartmentNumber{ues_.index_of(ue) + 1}; }
+  void close_compartment(Ue& ue);
 
   Context& context_;
   SessionTable& sessions_;

@@ -113,6 +113,8 @@ void derive_settings(Config& config) {
   dataplane.nat_traversal = control.ipsec.nat_traversal;
   dataplane.tls.enabled = control.security.allows(control::Scheme::tls);
   dataplane.max_sa_sets = control.limits.sa_sets();
+  dataplane.sigcomp.enabled = control.sigcomp.enabled;
+  dataplane.sigcomp.endpoint.compartment_ids = control.limits.ues;
   dataplane.run_dir = config.run_dir;
   add_default_routes(config.access_gateways, dataplane.access);
   add_default_routes(config.core_gateways, dataplane.core);

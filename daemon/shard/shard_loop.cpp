@@ -23,7 +23,7 @@ bool ShardLoop::turn(Time now) {
 }
 
 std::vector<CounterView> ShardLoop::counters() const {
-  return {fast_path_.counters(), pcscf_.counters(), counters_.view()};
+  return {fast_path_.counters(), fast_path_.sigcomp_counters(), pcscf_.counters(), counters_.view()};
 }
 
 void ShardLoop::on_message(const Flow& flow, std::string_view message) { pcscf_.on_message(flow, message, now_); }

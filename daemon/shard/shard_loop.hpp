@@ -44,6 +44,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void on_undelivered(const Flow& flow, std::string_view message) override;
   void on_stream_closed(const Flow& flow) override;
   void on_sa_wear(SaSetId id, SaWear wear) override;
+  CompartmentNumber compartment_of(const Flow& flow) override { return pcscf_.compartment_of(flow); }
 
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override;
@@ -51,6 +52,8 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void hold(StreamId stream, bool held) override;
   void announce(const control::Takeover& takeover) override;
   void resolve(const control::DnsQuestion& question) override;
+  bool open_compartment(CompartmentNumber compartment) override { return fast_path_.open_compartment(compartment); }
+  void close_compartment(CompartmentNumber compartment) override { fast_path_.close_compartment(compartment); }
 
   ShardCommons& commons_;
   const unsigned index_;

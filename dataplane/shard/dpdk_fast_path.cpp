@@ -83,8 +83,8 @@ class DpdkFastPath final : public FastPath {
         stream_commons_(settings, network_, inboxes_, tls_.get()) {
     for (unsigned index = 0; index < settings.shards; ++index) {
       shards_.push_back(std::make_unique<DpdkShard>(index, inboxes_, network_, pools_, mirror_,
-                                                    engines_->make_engine(index), settings.max_sa_sets,
-                                                    stream_commons_));
+                                                    engines_->make_engine(index), settings.max_sa_sets, stream_commons_,
+                                                    settings.sigcomp));
     }
   }
 

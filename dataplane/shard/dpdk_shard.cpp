@@ -9,11 +9,12 @@ constexpr Duration housekeeping_interval{250};
 
 DpdkShard::DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools,
                      const Mirror& mirror, std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets,
-                     const StreamCommons& streams)
+                     const StreamCommons& streams, const SigcompSettings& sigcomp)
     : context_{index, inboxes, network, pools, mirror},
       engine_(std::move(engine)),
       esp_(*engine_, max_sa_sets, context_.counters, context_.random),
-      streams_(context_, esp_, egress_, streams) {
+      compression_(context_, egress_, sigcomp),
+      streams_(context_, esp_, egress_, compression_, streams) {
   context_.now = steady_now();
   for (size_t port = 0; port < network.ports().size(); ++port) {
     const EthernetPort& device = network.ports()[port].port;
@@ -57,6 +58,7 @@ void DpdkShard::rest() {
 
 void DpdkShard::send(const Flow& flow, std::string_view message) {
   if (flow.transport != Transport::udp) return streams_.send(flow, message);
+  if (flow.coding == Coding::sigcomp) message = compression_.pack_datagram(flow, message);
   context_.count(egress_.send(flow, message));
   // Timers may send any number of messages between two polls.
   if (esp_.unfinished() >= 2 * burst_size) run_engine();

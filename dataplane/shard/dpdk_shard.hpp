@@ -11,7 +11,8 @@ namespace pcscf::dataplane {
 class DpdkShard final : public Shard {
  public:
   DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools, const Mirror& mirror,
-            std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets, const StreamCommons& streams);
+            std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets, const StreamCommons& streams,
+            const SigcompSettings& sigcomp);
 
   bool poll(Receiver& receiver, Time now) override;
   void rest() override;
@@ -19,7 +20,10 @@ class DpdkShard final : public Shard {
   bool install(const SaSetSpec& spec) override { return esp_.install(spec); }
   void remove(SaSetId id) override { streams_.remove_set(id); }
   void hold(StreamId stream, bool held) override { streams_.hold(stream, held); }
+  bool open_compartment(CompartmentNumber compartment) override { return compression_.open(compartment); }
+  void close_compartment(CompartmentNumber compartment) override { compression_.close(compartment); }
   CounterView counters() const override { return context_.counters.view(); }
+  CounterView sigcomp_counters() const override { return compression_.counters(); }
 
   /// Sends what is still queued, waiting a moment for an asynchronous engine.
   void drain();
@@ -47,8 +51,9 @@ class DpdkShard final : public Shard {
   Outbox outbox_{context_};
   TwinTraffic twins_{context_, outbox_};
   Egress egress_{context_, esp_, outbox_};
+  Compression compression_;
   Streams streams_;
-  Ingress ingress_{context_, esp_, outbox_, twins_, streams_};
+  Ingress ingress_{context_, esp_, outbox_, twins_, streams_, compression_};
   Waiter waiter_{context_, streams_.descriptor()};
   Pace pace_;
   std::vector<ReceiveQueue> queues_;

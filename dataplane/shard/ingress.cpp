@@ -4,12 +4,14 @@
 
 namespace pcscf::dataplane {
 
-Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams)
+Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams,
+                 Compression& compression)
     : context_(context),
       esp_(esp),
       outbox_(outbox),
       twins_(twins),
       streams_(streams),
+      compression_(compression),
       core_fragments_(context.counters, context.random),
       other_fragments_(context.counters, context.random),
       tunnel_exit_(esp, context.counters, context.random) {
@@ -174,7 +176,7 @@ Refusal Ingress::deliver_opened(rte_mbuf& buffer, Receiver& receiver) {
     return refusal;
   if (datagram.payload.size() > max_message_size) return Counter::udp_too_large;
   context_.count(Counter::esp_received);
-  receiver.on_message(flow, text_of(datagram.payload));
+  compression_.take_datagram(flow, text_of(datagram.payload), receiver);
   return {};
 }
 
@@ -187,7 +189,7 @@ void Ingress::deliver_clear(Buffer buffer, Receiver& receiver) {
       return outbox_.hand_over(owner, Errand::deliver, std::move(buffer));
     }
   }
-  receiver.on_message(note.flow, message);
+  compression_.take_datagram(note.flow, message, receiver);
 }
 
 void Ingress::expire() {

@@ -14,7 +14,8 @@ namespace pcscf::dataplane {
 /// Each stage runs over a whole burst before the next begins, so that their cache misses overlap.
 class Ingress {
  public:
-  Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams);
+  Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams,
+          Compression& compression);
 
   Refusal take_frame(PortIndex port, Buffer buffer);
   /// Takes a clear message whose note has its flow, and the errand `deliver` or `dispatch`.
@@ -50,6 +51,7 @@ class Ingress {
   Outbox& outbox_;
   TwinTraffic& twins_;
   Streams& streams_;
+  Compression& compression_;
   /// For what is addressed to the core side, and for the rest, so that a flood of fragments stays on its side.
   Reassembler core_fragments_;
   Reassembler other_fragments_;

@@ -32,6 +32,7 @@ Endpoint::Endpoint(const Settings& settings, Random& random) : parts_(std::make_
 Endpoint::~Endpoint() = default;
 
 const Counters& Endpoint::counters() const { return parts_->counters; }
+uint64_t Endpoint::last_sent() const { return parts_->last_sent; }
 
 bool Endpoint::open(CompartmentId id) {
   Parts& parts = *parts_;
@@ -96,7 +97,7 @@ Bytes Endpoint::Parts::finish_sending(Peer* peer, Compressor::Form form, size_t 
     counters.add(Counter::sigcomp_too_large_to_send);
     return {};
   }
-  if (peer != nullptr) peer->on_sent(sha1.add(outgoing).finish());
+  last_sent = peer != nullptr ? peer->on_sent(sha1.add(outgoing).finish()) : 0;
   Bytes result = outgoing;
   if (transport != Transport::udp) {
     outgoing_record.clear();

@@ -43,6 +43,8 @@ struct Received {
   Bytes nack;           ///< Ready to go back the way the message came.
   size_t consumed = 0;  ///< Bytes to drop from the front of a stream, whatever the outcome.
   uint32_t cycles = 0;  ///< As RFC 3320 counts them.
+  /// For a NACK that counts: what Endpoint::last_sent said of the message that it names. Otherwise 0.
+  uint64_t failed_message = 0;
 };
 
 struct CompartmentStatus {
@@ -79,6 +81,8 @@ class Endpoint {
   Bytes send(std::optional<CompartmentId> id, std::string_view plain, Transport transport, Time now);
   /// The same without compression, for a plain message on a connection that carries SigComp (RFC 5049 5).
   Bytes send_uncompressed(std::optional<CompartmentId> id, std::string_view plain, Transport transport);
+  /// A hash of the message last sent, or 0 if it had no open compartment.
+  uint64_t last_sent() const;
 
   const Counters& counters() const;
 

@@ -67,6 +67,7 @@ struct Endpoint::Parts {
   Compressor compressor;
   Buffer outgoing;
   Buffer outgoing_record;
+  uint64_t last_sent = 0;
 };
 
 }  // namespace pcscf::sigcomp

@@ -71,7 +71,9 @@ Received Endpoint::Parts::take_nack(const Arrival& arrival, const Message& messa
   Peer* const peer = peer_of(arrival.source.owner);
   const bool known = parsed && peer != nullptr && peer->on_nack(*parsed, compressor.bytecode());
   counters.add(known ? Counter::sigcomp_nacks_received : Counter::sigcomp_nacks_ignored);
-  return {.outcome = Outcome::nack, .reason = parsed ? parsed->reason : Reason::none};
+  return {.outcome = Outcome::nack,
+          .reason = parsed ? parsed->reason : Reason::none,
+          .failed_message = known ? hash_prefix(parsed->message_hash) : 0};
 }
 
 Received Endpoint::Parts::decompress(const Arrival& arrival) {

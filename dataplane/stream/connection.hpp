@@ -7,16 +7,23 @@
 
 #include "common/plane/flow.hpp"
 #include "common/time/timer_wheel.hpp"
+#include "dataplane/sigcomp/wire/records.hpp"
 #include "dataplane/tls/tls_session.hpp"
 
 namespace pcscf::dataplane {
 
 struct Outgoing {
+  /// The sender of a NACK, which need not hear of its loss.
+  static constexpr unsigned nobody = UINT32_MAX;
+
   Flow flow;  ///< As it was sent with.
   unsigned sender;
   std::string text;
+  /// If `text` is a SigComp record: the message in it, and how a NACK would name it.
+  std::string plain;
+  uint64_t record_hash = 0;
 
-  size_t cost() const { return sizeof(Outgoing) + text.size(); }
+  size_t cost() const { return sizeof(Outgoing) + text.size() + plain.size(); }
 };
 
 /// Of a connection inside ESP.
@@ -42,10 +49,13 @@ struct Connection {
     open,
   };
 
+  enum class Content : uint8_t { undecided, plain, sigcomp };
+
   bool is_protected() const { return static_cast<bool>(protection.set); }
 
   Flow flow;
   Phase phase = Phase::open;
+  Content content = Content::undecided;
   bool from_ue = false;  ///< A UE opened it outside any SA.
   bool held = false;
   bool closing = false;   ///< Nothing more is delivered or queued.
@@ -54,6 +64,7 @@ struct Connection {
   bool within_message = false;
   bool to_flush = false;
   uint32_t watched_events = 0;
+  sigcomp::StreamCursor cursor;
   TcpSocket socket;
   TlsSession tls;
   Protection protection;

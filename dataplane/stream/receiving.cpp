@@ -4,7 +4,7 @@
 namespace pcscf::dataplane {
 
 void Streams::read(Connection& connection, Receiver& receiver) {
-  const size_t kept = connection.input.copy(scratch_.data(), max_message_size);
+  const size_t kept = connection.input.copy(scratch_.data(), sigcomp::max_record_size);
   const std::span<char> room = std::span(scratch_).subspan(kept);
   // A closing connection is still read, as closing a socket with unread bytes would reset it.
   const Transfer transfer =
@@ -20,6 +20,14 @@ void Streams::read(Connection& connection, Receiver& receiver) {
   std::string_view rest(scratch_.data(), kept + transfer.size);
   bool progress = false;
   while (transfer.size > 0 && !rest.empty()) {
+    if (carries_records(connection, rest)) {
+      const size_t used = take_record(connection, rest, receiver);
+      if (table_.find(flow.stream) == nullptr || connection.closing) return;
+      if (used == 0) break;
+      rest.remove_prefix(used);
+      progress = true;
+      continue;
+    }
     const Frame frame = receiver.frame(rest);
     if (frame.size == 0 && rest.size() < max_message_size) break;
     const bool last = frame.last || frame.size == 0;

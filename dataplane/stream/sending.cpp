@@ -37,15 +37,20 @@ void Streams::queue(Outgoing message) {
     context_.count(Counter::tcp_send_full);
     return give_back(std::move(message));
   }
-  connection->output_cost += message.cost();
-  connection->output.push_back(std::move(message));
-  table_.book(*connection, false);
-  if (connection->phase == Connection::Phase::accepting) {
-    connection->deadline = std::min(connection->deadline, context_.now + commons_.settings().connect_timeout);
-    watch(*connection);
-  } else if (connection->phase == Connection::Phase::open && connection->output.size() == 1) {
-    connection->to_flush = true;
-    to_flush_.push_back(connection->flow.stream);
+  if (!pack(*connection, message)) return give_back(std::move(message));
+  enqueue(*connection, std::move(message));
+}
+
+void Streams::enqueue(Connection& connection, Outgoing message) {
+  connection.output_cost += message.cost();
+  connection.output.push_back(std::move(message));
+  table_.book(connection, false);
+  if (connection.phase == Connection::Phase::accepting) {
+    connection.deadline = std::min(connection.deadline, context_.now + commons_.settings().connect_timeout);
+    watch(connection);
+  } else if (connection.phase == Connection::Phase::open && connection.output.size() == 1) {
+    connection.to_flush = true;
+    to_flush_.push_back(connection.flow.stream);
   }
 }
 
@@ -63,7 +68,10 @@ Connection* Streams::connection_for(const Flow& flow) {
     return nullptr;
   }
   Connection* const found = flow.sa_set ? table_.find_protected(flow.local, flow.remote) : table_.find_clear(flow);
-  if (found != nullptr && !found->closing && found->flow.sa_set == flow.sa_set) return found;
+  // RFC 3486 7: a peer without SigComp cannot find the start of a plain message behind a compressed one.
+  const bool spoilt =
+      found != nullptr && flow.coding == Coding::plain_again && found->content == Connection::Content::sigcomp;
+  if (found != nullptr && !found->closing && !spoilt && found->flow.sa_set == flow.sa_set) return found;
   if (!can_open(flow)) {
     context_.count(Counter::tcp_bad_flow);
     return nullptr;
@@ -96,6 +104,8 @@ void Streams::write(Connection& connection) {
       connection.written -= output.front().text.size();
       connection.output_cost -= output.front().cost();
       context_.count(Counter::tcp_sent);
+      if (output.front().record_hash != 0)
+        sent_records_.add(connection.flow.stream, std::move(output.front()), context_.now);
     }
   }
   table_.book(connection, output.size() < waiting);
@@ -104,6 +114,8 @@ void Streams::write(Connection& connection) {
 }
 
 void Streams::give_back(Outgoing message) {
+  if (message.sender == Outgoing::nobody) return;
+  if (!message.plain.empty()) message.text = std::move(message.plain);
   context_.count(Counter::tcp_undelivered);
   if (message.sender == context_.index) return undelivered_.push_back(std::move(message));
   Mail mail{Mail::Kind::undelivered, message.flow, std::move(message.text)};

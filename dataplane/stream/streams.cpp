@@ -3,14 +3,16 @@
 
 namespace pcscf::dataplane {
 
-Streams::Streams(ShardContext& context, EspProcessor& esp, Egress& egress, const StreamCommons& commons)
+Streams::Streams(ShardContext& context, EspProcessor& esp, Egress& egress, Compression& compression,
+                 const StreamCommons& commons)
     : context_(context),
       esp_(esp),
+      compression_(compression),
       commons_(commons),
       relay_(context, esp.table(), egress),
       table_(context.index, commons.connections_per_shard(), commons.settings().max_per_source, context.counters,
              context.random),
-      scratch_(2 * max_message_size) {
+      scratch_(sigcomp::max_record_size + max_message_size) {
   // A listener's tag is its number, which no StreamId is.
   for (size_t index = 0; context.index == 0 && index < commons.listeners().size(); ++index) {
     if (!poller_.add(commons.listeners()[index].socket.descriptor(), EPOLLIN, index))
@@ -116,6 +118,7 @@ void Streams::watch(Connection& connection) {
 }
 
 void Streams::keep_house() {
+  sent_records_.expire(context_.now);
   for (const size_t index : std::exchange(paused_listeners_, {})) {
     poller_.change(commons_.listeners()[index].socket.descriptor(), EPOLLIN, index);
   }

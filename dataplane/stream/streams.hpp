@@ -3,8 +3,10 @@
 
 #include "dataplane/fast_path.hpp"
 #include "dataplane/host/poller.hpp"
+#include "dataplane/shard/compression.hpp"
 #include "dataplane/stream/connection_table.hpp"
 #include "dataplane/stream/segment_relay.hpp"
+#include "dataplane/stream/sent_records.hpp"
 #include "dataplane/stream/stream_commons.hpp"
 
 namespace pcscf::dataplane {
@@ -19,7 +21,8 @@ class Streams {
   /// What may wait on one connection, beyond the kernel's buffer.
   static constexpr size_t max_output(Side side) { return side == Side::core ? 4 << 20 : 256 << 10; }
 
-  Streams(ShardContext& context, EspProcessor& esp, Egress& egress, const StreamCommons& commons);
+  Streams(ShardContext& context, EspProcessor& esp, Egress& egress, Compression& compression,
+          const StreamCommons& commons);
 
   /// Readable when `serve_sockets` has work.
   int descriptor() const { return poller_.descriptor(); }
@@ -60,6 +63,7 @@ class Streams {
 
   // sending.cpp
   void queue(Outgoing message);
+  void enqueue(Connection& connection, Outgoing message);
   Connection* connection_for(const Flow& flow);
   void write(Connection& connection);
   void give_back(Outgoing message);
@@ -67,6 +71,14 @@ class Streams {
   // receiving.cpp
   void read(Connection& connection, Receiver& receiver);
   void deliver(const Flow& flow, std::string_view message, bool last, Receiver& receiver);
+
+  // compressed.cpp
+  static bool carries_records(Connection& connection, std::string_view received);
+  /// Returns how much of `rest` it used; 0 while more must be read.
+  size_t take_record(Connection& connection, std::string_view rest, Receiver& receiver);
+  void take_nack(Connection& connection, uint64_t failed_message);
+  /// Makes a record of the message if the connection carries SigComp. False if that fails.
+  bool pack(Connection& connection, Outgoing& message);
 
   // closing.cpp
   /// Ends the connection in good order, which takes a while.
@@ -84,6 +96,7 @@ class Streams {
 
   ShardContext& context_;
   EspProcessor& esp_;
+  Compression& compression_;
   const StreamCommons& commons_;
   SegmentRelay relay_;
   Poller poller_;
@@ -92,6 +105,7 @@ class Streams {
   std::vector<char> scratch_;
   std::vector<StreamId> to_flush_;
   std::vector<Outgoing> undelivered_;
+  SentRecords sent_records_;
   std::vector<Flow> closed_;
   std::vector<size_t> paused_listeners_;
   unsigned core_connections_accepted_ = 0;

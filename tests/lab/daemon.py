@@ -10,7 +10,7 @@ from lab.waiting import PATIENCE, wait_for
 
 BIN = Path(os.environ["PCSCF_BIN"]).resolve()
 ROOT = Path(__file__).resolve().parents[2]
-REFUSALS = {name for plane in ("control", "dataplane")
+REFUSALS = {name for plane in ("control", "dataplane", "dataplane/sigcomp")
             for name in re.findall(r"X\((\w+), refusal,", (ROOT / plane / "counters.hpp").read_text())}
 
 DEFAULTS = {

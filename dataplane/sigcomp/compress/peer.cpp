@@ -10,16 +10,16 @@ namespace {
 constexpr uint8_t max_tag = 127;
 constexpr uint8_t uncompressed_after_failure = 4;
 
+bool is_held(const Piece& piece) { return piece.acknowledged && !piece.state.value.empty(); }
+bool is_in_flight(const Piece& piece, Time now) { return !piece.acknowledged && now - piece.sent < reordering_time; }
+
+}  // namespace
+
 uint64_t hash_prefix(const Digest& hash) {
   uint64_t prefix = 0;
   std::memcpy(&prefix, hash.data(), sizeof prefix);
   return prefix | 1;
 }
-
-bool is_held(const Piece& piece) { return piece.acknowledged && !piece.state.value.empty(); }
-bool is_in_flight(const Piece& piece, Time now) { return !piece.acknowledged && now - piece.sent < reordering_time; }
-
-}  // namespace
 
 uint32_t Peer::capacity() const {
   return std::clamp(resources_.state_memory, bytecode_cost_, max_state_memory_used) - bytecode_cost_;
@@ -55,10 +55,11 @@ void Peer::on_returned_feedback(Bytes item) {
   }
 }
 
-void Peer::on_sent(const Digest& message_hash) {
+uint64_t Peer::on_sent(const Digest& message_hash) {
   const uint64_t prefix = hash_prefix(message_hash);
   sent_hashes_[sent_count_++ % sent_hashes_.size()] = prefix;
   if (!pieces_.empty() && pieces_.back().message_hash == 0) pieces_.back().message_hash = prefix;
+  return prefix;
 }
 
 bool Peer::on_nack(const Nack& nack, const State& bytecode) {

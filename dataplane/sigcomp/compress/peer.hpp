@@ -12,6 +12,9 @@
 
 namespace pcscf::sigcomp {
 
+/// What is remembered of a message's hash. Never 0.
+uint64_t hash_prefix(const Digest& hash);
+
 /// The most of a peer's state memory that we use, and so the most text that we keep for it.
 inline constexpr uint32_t max_state_memory_used = 4096;
 
@@ -46,7 +49,8 @@ class Peer {
   void on_returned_feedback(Bytes item);
   /// False, and no change, unless it is about a message lately sent to this peer.
   bool on_nack(const Nack& nack, const State& bytecode);
-  void on_sent(const Digest& message_hash);
+  /// Returns the hash's prefix.
+  uint64_t on_sent(const Digest& message_hash);
 
   /// Whether the next message is to go uncompressed, after a failure that was not about state. Counts that message.
   bool take_uncompressed_turn();
