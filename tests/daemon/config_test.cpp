@@ -251,6 +251,17 @@ TEST(ConfigErrors, UnknownAndMissingKeysAreErrors) {
   });
 }
 
+TEST(ConfigErrors, TlsNeedsItsFilesAndAPortOfItsOwnAndNatTraversalKeeps4500) {
+  const std::string with_tls = R"(security = { schemes = ["tls"]; }; tls = { certificate = "c"; )";
+  expect_explained({
+      {"", with_tls + "};", "4 security.schemes: tls needs a certificate and its key"},
+      {"", with_tls + R"(private_key = "k"; port = 5060; };)",
+       "4 tls.port: 5060 is in both tls.port and access.sip_ports"},
+      {"", "ipsec = { server_port = 4500; };", "4 ipsec.server_port: 4500 is kept for ESP in UDP"},
+      {"", "tls = { port = 4500; };", "4 tls.port: 4500 is kept for ESP in UDP"},
+  });
+}
+
 TEST(ConfigErrors, BadValuesNameTheirMend) {
   const std::string address = "198.51.100.1/24";
   const std::string hop = "sip:198.51.100.2:5060";

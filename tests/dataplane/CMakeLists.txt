@@ -1,1 +1,1 @@
-pcscf_test(dataplane_tests pcscf_dataplane OpenSSL::Crypto)
+pcscf_test(dataplane_tests pcscf_dataplane OpenSSL::SSL)

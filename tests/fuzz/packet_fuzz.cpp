@@ -1,14 +1,16 @@
-// Frames through Ethernet, IP, screening, reassembly, ESP and UDP.
+// Frames through Ethernet, IP, screening, reassembly, ESP, tunnels, UDP, TCP and ICMP.
 //
 // The input is a series of records: a byte of flags, a 16-bit size, a frame. The engine accepts every packet and leaves
 // it unchanged, so that the fuzzer reaches what lies behind the integrity check.
 #include <cstdlib>
 #include <vector>
 
-#include "dataplane/esp/esp_processor.hpp"
+#include "dataplane/esp/tunnel_exit.hpp"
 #include "dataplane/ip/reassembler.hpp"
 #include "dataplane/ip/screen.hpp"
 #include "dataplane/wire/checksum.hpp"
+#include "dataplane/wire/icmp.hpp"
+#include "dataplane/wire/tcp.hpp"
 
 namespace pcscf::dataplane {
 namespace {
@@ -47,12 +49,14 @@ Settings fuzzed_settings() {
   settings.access = {.device = "a", .addresses = {*Prefix::parse("192.0.2.1/24"), *Prefix::parse("2001:db8::1/64")}};
   settings.core = {.device = "c", .addresses = {*Prefix::parse("198.51.100.1/24")}};
   settings.protected_ports = {Port{5100}, Port{6100}};
+  settings.nat_traversal = true;
   return settings;
 }
 
 class Pipeline {
  public:
-  // The set in slot n has the SPIs 256 + 2n and 257 + 2n; even slots are IPv4.
+  // The set in slot n has the SPIs 256 + 2n and 257 + 2n; even slots are IPv4. The last four are tunnels, and the last
+  // two of those have one pair.
   Pipeline() {
     for (uint32_t slot = 0; slot < set_count; ++slot) {
       const bool v4 = slot % 2 == 0;
@@ -61,7 +65,10 @@ class Pipeline {
                             *IpAddress::parse(v4 ? "192.0.2.1" : "2001:db8::1"),
                             {Port{7001}, Port{7002}, Spi{1000}, Spi{1001}},
                             {Port{5100}, Port{6100}, Spi{256 + 2 * slot}, Spi{257 + 2 * slot}},
-                            algorithm_pairs[slot / 2]}));
+                            algorithm_pairs[slot / 2 % std::size(algorithm_pairs)],
+                            {},
+                            slot >= set_count - 4 ? EspMode::udp_tunnel : EspMode::transport,
+                            slot >= set_count - 2}));
     }
   }
 
@@ -93,25 +100,54 @@ class Pipeline {
   }
 
  private:
-  static constexpr uint32_t set_count = 2 * std::size(algorithm_pairs);
+  static constexpr uint32_t set_count = 2 * std::size(algorithm_pairs) + 4;
 
   void take_datagram(const IpPacket& packet) {
     complete_partial_checksum(packet);
     Consumer consumer{};
+    parse_too_big(packet);
     if (screen_.classify(packet, consumer) || consumer == Consumer::twin) return;
+    const bool sealed = consumer == Consumer::esp || consumer == Consumer::esp_in_udp;
     EspPayload payload{packet.protocol, packet.payload};
-    if (consumer == Consumer::esp) {
+    if (sealed) {
+      UdpDatagram outer{{}, packet.payload};
+      if (consumer == Consumer::esp_in_udp && parse_esp_udp(packet, outer)) return;
       EspJob job;
       std::array<crypto::Job*, 1> finished{};
-      if (esp_.begin_open(job, packet.payload, packet.source, packet.destination)) return;
+      if (esp_.begin_open(job, outer.payload, packet.source, packet.destination, outer.ports.source)) return;
       esp_.run(finished);
       if (esp_.finish_open(job, payload)) return;
       require(esp_.finish_open(job, payload) == Counter::esp_replay);
+      if (job.nat_port != Port::none && (tunnel_exit_.unwrap(job.sa, payload, now_) || payload.bytes.empty())) return;
     }
+    std::vector<uint8_t> exact(payload.bytes.begin(), payload.bytes.end());
+    if (payload.protocol == Protocol::tcp) return take_segment(packet, exact);
     UdpDatagram datagram;
-    if (parse_udp(packet.source, packet.destination, payload.bytes, datagram)) return;
-    require(screen_.is_protected(datagram.ports.destination) == (consumer == Consumer::esp));
-    require(datagram.payload.data() + datagram.payload.size() <= packet.payload.data() + packet.payload.size());
+    if (parse_udp(packet.source, packet.destination, exact, datagram)) return;
+    require(screen_.is_protected(datagram.ports.destination) == sealed);
+    require(datagram.payload.data() + datagram.payload.size() <= exact.data() + exact.size());
+  }
+
+  void take_segment(const IpHeader& header, Bytes bytes) {
+    require(screen_.is_protected(ports_of(bytes).destination));
+    if (bytes.size() >= TcpSegment::min_header_size) {
+      store16(&bytes[16], pseudo_header_sum(header.source, header.destination, Protocol::tcp, bytes.size()));
+      store16(&bytes[16], ones_sum(bytes) ^ 0xffffU);
+    }
+    auto segment = TcpSegment::parse(header.source, header.destination, bytes);
+    if (!segment) return;
+    segment->clamp_mss(500);
+    TcpSegment::Header room;
+    require(segment->bare_copy(room).data_size() == 0);
+    uint32_t next = segment->sequence();
+    const uint32_t end = next + static_cast<uint32_t>(segment->data_size());
+    segment->split(100, [&](TcpSegment part) {
+      part.address({header.source, Port{1}}, {header.destination, Port{2}});
+      require(part.bytes().size() <= 100 && part.sequence() == next);
+      require(TcpSegment::parse(header.source, header.destination, part.bytes()).has_value());
+      next += static_cast<uint32_t>(part.data_size());
+    });
+    require(next == end);
   }
 
   Counters counters_;
@@ -121,6 +157,7 @@ class Pipeline {
   Reassembler reassembler_{counters_, random_, 3};
   TransparentEngine engine_;
   EspProcessor esp_{engine_, set_count, counters_, random_};
+  TunnelExit tunnel_exit_{esp_, counters_, random_};
 };
 
 }  // namespace

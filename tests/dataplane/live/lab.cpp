@@ -29,8 +29,6 @@ bool enter_namespaces(Privilege privilege) {
   return true;
 }
 
-Descriptor present_namespace() { return {open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC), "a namespace"}; }
-
 union SocketAddress {
   sockaddr any;
   sockaddr_in v4;
@@ -48,6 +46,8 @@ SocketAddress socket_address(const Endpoint& endpoint) {
 }
 
 }  // namespace
+
+Descriptor present_namespace() { return {open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC), "a namespace"}; }
 
 void isolated(const std::function<void()>& body, Privilege privilege) {
   std::fflush(nullptr);
@@ -86,6 +86,8 @@ Socket::Socket(const Endpoint& local, int type, int protocol)
     : socket_(socket(local.address.is_v4() ? AF_INET : AF_INET6, type | SOCK_CLOEXEC, protocol), "a socket"),
       skips_ip_header_(type == SOCK_RAW && local.address.is_v4()) {
   const SocketAddress name = socket_address(local);
+  const int on = 1;
+  if ((type & ~SOCK_NONBLOCK) == SOCK_STREAM) setsockopt(socket_.get(), SOL_SOCKET, SO_REUSEPORT, &on, sizeof on);
   // An IPv6 address takes a moment to become usable, even without duplicate detection.
   EXPECT_TRUE(eventually([&] { return bind(socket_.get(), &name.any, sizeof name) == 0; })) << local.to_string();
 }
@@ -131,6 +133,11 @@ Received Socket::receive() const {
   return received;
 }
 
+Socket Socket::accept() const {
+  if (!eventually([&] { return has_data(); })) throw std::runtime_error("nobody connected");
+  return Socket(Descriptor(accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC), "a connection"));
+}
+
 bool Socket::has_data() const {
   pollfd source{socket_.get(), POLLIN, 0};
   return poll(&source, 1, 0) == 1;
@@ -153,8 +160,8 @@ Lab::Lab() : ours_(present_namespace()) {
       "address add 198.51.100.2/24 dev net0\n"
       "address add 2001:db8:c::2/64 dev net0 nodad\n"
       "link set lo up\n"
-      "link set ue0 up\n"
-      "link set net0 up\n"
+      "link set ue0 gso_max_segs 1 up\n"
+      "link set net0 gso_max_segs 1 up\n"
       "END");
   setns(ours_.get(), CLONE_NEWNET);
 }

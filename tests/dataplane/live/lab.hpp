@@ -25,6 +25,9 @@ std::string shell(const std::string& command);
 /// Waits up to 20 seconds.
 bool eventually(const std::function<bool()>& condition);
 
+/// The calling thread's network namespace.
+Descriptor present_namespace();
+
 struct Received {
   Octets bytes;
   Endpoint from;
@@ -47,15 +50,19 @@ class Socket {
   Received receive() const;
   std::string receive_text() const { return std::string(text_of(receive().bytes)); }
   bool has_data() const;
+  /// For a TCP socket that listens. Waits up to 20 seconds.
+  Socket accept() const;
   int descriptor() const { return socket_.get(); }
 
  private:
+  explicit Socket(Descriptor accepted) : socket_(std::move(accepted)) {}
+
   Descriptor socket_;
   bool skips_ip_header_ = false;
 };
 
 /// access0 leads to the peer's ue0 (192.0.2.2, 2001:db8:a::2) and core0 to its net0 (198.51.100.2, 2001:db8:c::2).
-/// The peer's offloads are as veth has them by default.
+/// The peer's offloads are as veth has them by default, but its TCP makes no frames above the MTU.
 class Lab {
  public:
   Lab();

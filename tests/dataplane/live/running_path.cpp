@@ -3,19 +3,36 @@
 #include <gtest/gtest.h>
 
 namespace pcscf::dataplane {
-namespace {
 
-struct CallingReceiver : Receiver {
-  void on_message(const Flow& flow, std::string_view message) override { deliver(flow, message); }
+struct RunningPath::Recorder : Receiver {
+  Recorder(RunningPath& owner, unsigned number) : path(owner), index(number) {}
+
+  void on_message(const Flow& flow, std::string_view message) override {
+    if (message.starts_with('!')) path.path_->shard(index).send(flow, "refused\n");
+    record(path.deliveries_, flow, message);
+  }
   std::optional<unsigned> owner_of(std::string_view message) override {
     if (message.empty() || message[0] < '0' || message[0] > '9') return std::nullopt;
     return message[0] - '0';
   }
+  Frame frame(std::string_view received) override {
+    const size_t end = received.substr(0, max_message_size).find('\n');
+    return end == received.npos ? Frame{} : Frame{end + 1, received.starts_with('!')};
+  }
+  void on_undelivered(const Flow& flow, std::string_view message) override { record(path.undelivered_, flow, message); }
+  void on_stream_closed(const Flow& flow) override { record(path.closed_, flow, ""); }
+  void on_sa_wear(SaSetId id, SaWear wear) override {
+    record(path.wear_, {.sa_set = id}, wear == SaWear::high ? "high" : "exhausted");
+  }
 
-  std::function<void(const Flow&, std::string_view)> deliver;
+  void record(std::deque<Delivery>& list, const Flow& flow, std::string_view text) {
+    const std::lock_guard lock(path.mutex_);
+    list.push_back({index, flow, std::string(text)});
+  }
+
+  RunningPath& path;
+  unsigned index;
 };
-
-}  // namespace
 
 RunningPath::RunningPath(const Settings& settings, const MakeEngines& engines)
     : path_(start_fast_path(settings, engines)), tasks_(settings.shards) {
@@ -33,11 +50,7 @@ RunningPath::~RunningPath() {
 }
 
 void RunningPath::loop(unsigned index, Shard& shard) {
-  CallingReceiver receiver;
-  receiver.deliver = [&](const Flow& flow, std::string_view message) {
-    const std::lock_guard lock(mutex_);
-    deliveries_.push_back({index, flow, std::string(message)});
-  };
+  Recorder receiver(*this, index);
   while (!stopping_) {
     if (const auto* const task = tasks_[index].load()) {
       (*task)(shard);
@@ -56,16 +69,16 @@ void RunningPath::send(const Flow& flow, std::string_view text, unsigned index) 
   on_shard(index, [&](Shard& shard) { shard.send(flow, text); });
 }
 
-Delivery RunningPath::next() {
+Delivery RunningPath::take(std::deque<Delivery>& from) {
   std::optional<Delivery> delivery;
-  const auto take = [&] {
+  const auto arrived = [&] {
     const std::lock_guard lock(mutex_);
-    if (deliveries_.empty()) return false;
-    delivery = std::move(deliveries_.front());
-    deliveries_.pop_front();
+    if (from.empty()) return false;
+    delivery = std::move(from.front());
+    from.pop_front();
     return true;
   };
-  if (!eventually(take)) throw std::runtime_error("no message was delivered");
+  if (!eventually(arrived)) throw std::runtime_error("no message was delivered");
   return *delivery;
 }
 

@@ -17,6 +17,7 @@ struct Delivery {
 };
 
 /// A message from the core that starts with a digit is owned by the shard of that number.
+/// In a stream a message ends with a line feed. One that starts with "!" is the last, and is answered "refused".
 class RunningPath {
  public:
   explicit RunningPath(const Settings& settings = lab_settings(),
@@ -27,7 +28,11 @@ class RunningPath {
   void on_shard(unsigned index, const std::function<void(Shard&)>& task);
   void send(const Flow& flow, std::string_view text, unsigned index = 0);
   /// The oldest delivery not yet taken. Throws if none comes.
-  Delivery next();
+  Delivery next() { return take(deliveries_); }
+  Delivery next_undelivered() { return take(undelivered_); }
+  Flow next_closed() { return take(closed_).flow; }
+  /// Its text is "high" or "exhausted".
+  Delivery next_wear() { return take(wear_); }
 
   /// The sum over all shards.
   uint64_t count(Counter counter) const;
@@ -35,6 +40,9 @@ class RunningPath {
   std::string describe() const { return path_->describe(); }
 
  private:
+  struct Recorder;
+
+  Delivery take(std::deque<Delivery>& from);
   void loop(unsigned index, Shard& shard);
 
   std::unique_ptr<FastPath> path_;
@@ -42,6 +50,9 @@ class RunningPath {
   std::atomic<bool> stopping_ = false;
   std::mutex mutex_;
   std::deque<Delivery> deliveries_;
+  std::deque<Delivery> undelivered_;
+  std::deque<Delivery> closed_;
+  std::deque<Delivery> wear_;
 };
 
 /// Sends `size` bytes from `peer` to `local`, and has them sent back.

@@ -132,6 +132,65 @@ TEST_F(Esp, TheSequenceNumberNeverWraps_SA23) {
   }
 }
 
+TEST_F(Esp, ReportsEachLevelOfOutboundWearOnce_SA23) {
+  uint32_t& last_sequence = esp_.table().find(spec_.id)->pairs[0].outbound.last_sequence;
+  for (const auto& [threshold, wear] : {std::pair{0xf0000000U, SaWear::high}, {UINT32_MAX, SaWear::exhausted}}) {
+    last_sequence = threshold - 2;
+    seal(flow_to_ue(spec_), Octets(8));
+    EXPECT_FALSE(esp_.has_worn_sets());
+    seal(flow_to_ue(spec_), Octets(8));
+    const std::vector<WornSet> worn = esp_.take_worn_sets();
+    ASSERT_EQ(worn.size(), 1U);
+    EXPECT_EQ(worn[0].id, spec_.id);
+    EXPECT_EQ(worn[0].wear, wear);
+  }
+}
+
+TEST_F(Esp, OnlyAnAuthenticPacketWearsAnInboundSa_SA23) {
+  Octets forged = reference_message(spec_, UINT32_MAX, "hi");
+  forged.back() ^= 1;
+  EXPECT_EQ(open(forged), Counter::esp_bad_icv);
+  EXPECT_FALSE(open(reference_message(spec_, 0xefffffff, "hi")));
+  EXPECT_FALSE(esp_.has_worn_sets());
+  for (const uint32_t sequence : {0xf0000000U, 0xf0000001U})
+    EXPECT_FALSE(open(reference_message(spec_, sequence, "hi")));
+  EXPECT_EQ(esp_.take_worn_sets().size(), 1U);
+}
+
+TEST_F(Esp, OnePairServesBothOfTheUesPortsWithOneSequence_SA42) {
+  spec_ = sa_set_spec({0, 7}, spec_.ue_address);
+  spec_.one_pair = true;
+  spec_.local = {Port{6100}, Port{6100}, Spi{500}, Spi{500}};
+  spec_.ue.client_spi = spec_.ue.server_spi;
+  ASSERT_TRUE(esp_.install(spec_));
+  uint32_t sequence = 0;
+  for (const Flow& flow : {flow_to_ue(spec_), flow_from_ue(spec_)}) {
+    EXPECT_FALSE(open_padded(++sequence, reference_pad(datagram_on(flow))));
+    EXPECT_EQ(open_padded(1, reference_pad(datagram_on(flow))), Counter::esp_replay);
+    EXPECT_EQ(reference_open(spec_.keys, seal(flow, Octets(8))).value().sequence, sequence);
+  }
+  Flow other = flow_to_ue(spec_);
+  other.remote.port = Port{7003};
+  EXPECT_EQ(open_padded(3, reference_pad(datagram_on(other))), Counter::esp_wrong_ports);
+  esp_.remove(spec_.id);
+  EXPECT_EQ(open(reference_message(spec_, 4, "hi")), Counter::esp_unknown_spi);
+}
+
+TEST_F(Esp, ClosingSetsFreeTheirSlotsAndAreLimited) {
+  DelayingEngine engine(2 * SaTable::closing_slots);
+  EspProcessor esp(engine, 1, counters_, random_);
+  SaSetId last;
+  for (uint32_t count = 1; count <= SaTable::closing_slots; ++count) {
+    ASSERT_TRUE(esp.install(sa_set_spec({0, count}, spec_.ue_address)));
+    ASSERT_TRUE(last = esp.move_to_closing({0, count}));
+  }
+  ASSERT_TRUE(esp.install(sa_set_spec({0, 5000}, spec_.ue_address)));
+  EXPECT_FALSE(esp.move_to_closing({0, 5000}));
+  esp.remove(last);
+  EXPECT_TRUE(esp.move_to_closing({0, 5000}));
+  EXPECT_EQ(esp.table().find(last), nullptr);
+}
+
 TEST_F(Esp, AForgedPacketDoesNotMoveTheWindow_SA22_SA23) {
   Octets forged = reference_message(spec_, 1000, "hi");
   forged.back() ^= 1;

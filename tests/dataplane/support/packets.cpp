@@ -60,6 +60,8 @@ Settings lab_settings() {
   settings.core.device = "core0";
   settings.core.addresses = {prefix("198.51.100.1/24"), prefix("2001:db8:c::1/64")};
   settings.protected_ports = {Port{5100}, Port{6100}};
+  settings.protected_server_port = Port{6100};
+  settings.nat_traversal = true;
   settings.max_sa_sets = 1000;
   return settings;
 }
