@@ -57,6 +57,8 @@ control::NextHop parse_host_and_port(std::string_view text) {
   const std::string_view host = text.substr(0, colon);
   const Port port = colon == text.npos ? Port::none : parse_port(text.substr(colon + 1));
   if (is_host_name(host)) return {{{}, port}, std::nullopt, std::string(host)};
+  if (!host.starts_with('[') && !IpAddress::parse(host))
+    throw BadValue(in_quotes(host) + R"( is no address or host name; write it like "198.51.100.2" or "icscf.example")");
   return {{parse_host(host), port == Port::none ? Port{5060} : port}};
 }
 

@@ -1,7 +1,7 @@
 #include "daemon/dns/lookup.hpp"
 
 #include <arpa/nameser.h>
-#include <netinet/in.h>
+#include <netdb.h>
 
 #include <algorithm>
 #include <tuple>
@@ -21,6 +21,7 @@ constexpr std::chrono::seconds short_ttl{30};
 
 template <class Record>
 using Records = std::unique_ptr<Record, decltype(&ares_free_data)>;
+using HostEntry = std::unique_ptr<hostent, decltype(&ares_free_hostent)>;
 
 std::string_view text_of(const unsigned char* text) { return reinterpret_cast<const char*>(text); }
 
@@ -33,7 +34,10 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
   ~Lookup() {
     answer_.failed = had_error_ && answer_.targets.empty();
     if (had_error_) limit_ttl(short_ttl);
-    std::ranges::stable_sort(answer_.targets, {}, &control::DnsTarget::rank);
+    // Servers rotate their records. In a fixed order, a Call-ID leads to the same target after the next look-up.
+    std::ranges::sort(answer_.targets, {}, [](const control::DnsTarget& target) {
+      return std::tuple(target.rank, target.endpoint.address.mapped_bytes(), target.endpoint.port);
+    });
     if (answer_.targets.size() > control::DnsAnswer::max_targets)
       answer_.targets.resize(control::DnsAnswer::max_targets);
     done_(question_, answer_);
@@ -49,7 +53,6 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
   struct Pending {
     std::shared_ptr<Lookup> lookup;
     std::function<void(Reply)> on_reply;
-    control::DnsTarget target;
   };
 
   // False if the look-up is to go no further.
@@ -63,7 +66,7 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
 
   void limit_ttl(Duration ttl) { answer_.ttl = std::min(answer_.ttl, ttl); }
 
-  // c-ares 1.18 gives the TTL of addresses only.
+  // c-ares 1.18 gives no TTL for NAPTR and SRV records.
   void note_ttl(Reply reply) {
     ns_msg message{};
     if (reply.empty() || ns_initparse(reply.data(), static_cast<int>(reply.size()), &message) != 0) return;
@@ -80,8 +83,7 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
       pending->lookup->note_ttl(reply);
       pending->on_reply(reply);
     };
-    ares_query(channel_, name.c_str(), ns_c_in, type, callback,
-               new Pending{shared_from_this(), std::move(on_reply), {}});
+    ares_query(channel_, name.c_str(), ns_c_in, type, callback, new Pending{shared_from_this(), std::move(on_reply)});
   }
 
   void on_naptr(Reply reply) {
@@ -91,8 +93,8 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
     std::vector<std::tuple<uint16_t, uint16_t, Transport, std::string>> services;
     for (const ares_naptr_reply* record = first; record != nullptr; record = record->next) {
       const bool udp = sip::same_word(text_of(record->service), "SIP+D2U");
-      if (!sip::same_word(text_of(record->flags), "s") || !(udp || sip::same_word(text_of(record->service), "SIP+D2T")))
-        continue;
+      const bool tcp = sip::same_word(text_of(record->service), "SIP+D2T");
+      if (!sip::same_word(text_of(record->flags), "s") || !(udp || tcp) || *record->replacement == '\0') continue;
       services.emplace_back(record->order, record->preference, udp ? Transport::udp : Transport::tcp,
                             record->replacement);
     }
@@ -100,6 +102,7 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
     std::ranges::sort(services);
     services.resize(std::min(services.size(), max_services));
     services_awaited_ = services.size();
+    transport_ = std::get<Transport>(services.front());
     for (uint32_t i = 0; i < services.size(); ++i)
       find_service(std::get<std::string>(services[i]), std::get<Transport>(services[i]), i);
   }
@@ -116,9 +119,11 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
       if (!reply.empty()) ares_parse_srv_reply(reply.data(), static_cast<int>(reply.size()), &first);
       const Records<ares_srv_reply> records(first, ares_free_data);
       has_srv_ |= first != nullptr;
-      size_t count = 0;
-      for (const ares_srv_reply* record = first; record != nullptr && count++ < max_hosts_per_service;
-           record = record->next) {
+      std::vector<const ares_srv_reply*> hosts;
+      for (const ares_srv_reply* record = first; record != nullptr; record = record->next) hosts.push_back(record);
+      std::ranges::stable_sort(hosts, {}, &ares_srv_reply::priority);
+      hosts.resize(std::min(hosts.size(), max_hosts_per_service));
+      for (const ares_srv_reply* const record : hosts) {
         // RFC 2782: a target of "." says that there is no such service.
         if (*record->host == '\0' || record->port == 0) continue;
         find_addresses(record->host,
@@ -130,34 +135,46 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
 
   void find_own_addresses() {
     const Port port = question_.port == Port::none ? sip::default_port : question_.port;
-    find_addresses(question_.host.c_str(), {{{}, port}, question_.transport.value_or(Transport::udp)});
+    find_addresses(question_.host.c_str(), {{{}, port}, transport_});
   }
 
+  // ares_getaddrinfo reports only the last of its two queries, and so takes a lost A query for a name without address.
   void find_addresses(const char* host, const control::DnsTarget& target) {
-    const auto callback = [](void* argument, int status, int /*timeouts*/, ares_addrinfo* found) {
-      const std::unique_ptr<Pending> pending(static_cast<Pending*>(argument));
-      const std::unique_ptr<ares_addrinfo, decltype(&ares_freeaddrinfo)> owned(found, ares_freeaddrinfo);
-      pending->lookup->note_status(status);
-      for (const auto* node = found != nullptr ? found->nodes : nullptr; node != nullptr; node = node->ai_next) {
-        pending->lookup->add_target(pending->target, *node);
-      }
-    };
-    const ares_addrinfo_hints hints{ARES_AI_NOSORT, AF_UNSPEC, 0, 0};
-    ares_getaddrinfo(channel_, host, nullptr, &hints, callback, new Pending{shared_from_this(), {}, target});
+    const bool has_v4 = find_in_hosts_file(host, AF_INET, target);
+    if (find_in_hosts_file(host, AF_INET6, target) || has_v4) return limit_ttl(short_ttl);
+    for (const int type : {ns_t_a, ns_t_aaaa}) {
+      query(host, type, [this, type, target](Reply reply) {
+        const auto parse = [&](auto parser, hostent** found) {
+          parser(reply.data(), static_cast<int>(reply.size()), found, nullptr, nullptr);
+        };
+        hostent* found = nullptr;
+        if (!reply.empty()) type == ns_t_a ? parse(ares_parse_a_reply, &found) : parse(ares_parse_aaaa_reply, &found);
+        add_targets(target, HostEntry(found, ares_free_hostent));
+      });
+    }
   }
 
-  void add_target(control::DnsTarget target, const ares_addrinfo_node& node) {
-    const auto* const bytes = reinterpret_cast<const uint8_t*>(node.ai_addr);
-    target.endpoint.address = node.ai_family == AF_INET ? IpAddress::from_v4(bytes + offsetof(sockaddr_in, sin_addr))
-                                                        : IpAddress::from_v6(bytes + offsetof(sockaddr_in6, sin6_addr));
-    answer_.targets.push_back(target);
-    limit_ttl(node.ai_ttl > 0 ? std::chrono::seconds{node.ai_ttl} : short_ttl);
+  bool find_in_hosts_file(const char* host, int family, const control::DnsTarget& target) {
+    hostent* found = nullptr;
+    if (ares_gethostbyname_file(channel_, host, family, &found) != ARES_SUCCESS) return false;
+    add_targets(target, HostEntry(found, ares_free_hostent));
+    return true;
+  }
+
+  void add_targets(control::DnsTarget target, const HostEntry& entry) {
+    for (size_t i = 0; entry && entry->h_addr_list[i] != nullptr; ++i) {
+      const auto* const bytes = reinterpret_cast<const uint8_t*>(entry->h_addr_list[i]);
+      target.endpoint.address = entry->h_addrtype == AF_INET ? IpAddress::from_v4(bytes) : IpAddress::from_v6(bytes);
+      answer_.targets.push_back(target);
+    }
   }
 
   ares_channel channel_;
   control::DnsQuestion question_;
   DnsCallback done_;
   control::DnsAnswer answer_{{}, Duration::max()};
+  /// For the name's own addresses, should it have no SRV records.
+  Transport transport_ = question_.transport.value_or(Transport::udp);
   size_t services_awaited_ = 0;
   bool has_srv_ = false;
   bool had_error_ = false;

@@ -28,7 +28,7 @@ struct Resolver::Parts {
       if (watched[socket] == 0) watched.erase(socket);
     };
     constexpr int given = ARES_OPT_FLAGS | ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_EDNSPSZ | ARES_OPT_DOMAINS |
-                          ARES_OPT_SOCK_STATE_CB;
+                          ARES_OPT_SOCK_STATE_CB | ARES_OPT_NOROTATE;
     ares_channel made = nullptr;
     int result = ares_init_options(&made, &options, given);
     channel.reset(made);
@@ -42,18 +42,24 @@ struct Resolver::Parts {
 
   void run() {
     while (!stopping) {
+      start_asked();
       wait_and_process();
-      std::vector<std::pair<control::DnsQuestion, DnsCallback>> taken;
-      {
-        const std::lock_guard lock(mutex);
-        taken.swap(asked);
-      }
-      for (auto& [question, done] : taken) start(std::move(question), std::move(done));
     }
+    start_asked();
+    channel.reset();
+  }
+
+  void start_asked() {
+    std::vector<std::pair<control::DnsQuestion, DnsCallback>> taken;
+    {
+      const std::lock_guard lock(mutex);
+      taken.swap(asked);
+    }
+    for (auto& [question, done] : taken) start(std::move(question), std::move(done));
   }
 
   void start(control::DnsQuestion question, DnsCallback done) {
-    if (under_way == max_lookups) return done(question, {{}, {}, true});
+    if (stopping || under_way == max_lookups) return done(question, {{}, {}, true});
     ++under_way;
     start_lookup(channel.get(), std::move(question),
                  [this, done = std::move(done)](const auto& asked_for, const auto& answer) {

@@ -6,6 +6,8 @@
 #include <utility>
 
 #include "common/plane/sharding.hpp"
+#include "control/media/sdp.hpp"
+#include "control/sip/fields.hpp"
 #include "control/sip/syntax.hpp"
 #include "daemon/log.hpp"
 
@@ -16,6 +18,17 @@ constexpr std::chrono::seconds shard_patience{5};
 constexpr std::string_view release_causes[] = {"signalling-lost", "media-lost", "media-policy", "administrative"};
 constexpr const char* release_usage =
     "usage: release ADDRESS [administrative | media-policy | signalling-lost [REASON] | media-lost M-LINE [REASON]]";
+
+constexpr size_t max_reason_size = 128;
+
+// RFC 3326: a protocol and its cause.
+bool is_reason(std::string_view text) {
+  if (text.size() > max_reason_size || std::ranges::any_of(text, [](char c) { return c < ' ' || c > '~'; }))
+    return false;
+  const sip::TokenWithParams reason(text);
+  const auto cause = sip::find_param(reason.params, "cause");
+  return sip::is_token(reason.token) && cause && sip::parse_number(cause->value);
+}
 
 template <class Work>
 auto ask_shard(Mailbox& shard, Work work) {
@@ -44,6 +57,13 @@ unsigned release_calls(std::span<Mailbox> shards, std::span<const std::string> a
   if (media_lost) order.media_number = sip::parse_number(take()).value_or(0);
   const std::string reason = media_lost || order.cause == control::ReleaseCause::signalling_lost ? take() : "";
   if (!arguments.empty() || order.media_number == 0) throw std::invalid_argument(release_usage);
+  if (order.media_number > sdp::Description::max_media) {
+    throw std::invalid_argument("M-LINE counts from 1 to " + std::to_string(sdp::Description::max_media));
+  }
+  if (!reason.empty() && !is_reason(reason)) {
+    throw std::invalid_argument("REASON is a Reason header's value of up to " + std::to_string(max_reason_size) +
+                                " ASCII characters, such as 'S1AP-RNL;cause=21'");
+  }
 
   Mailbox& owner = shards[shard_of(bucket_of(*address), static_cast<unsigned>(shards.size()))];
   const unsigned calls = ask_shard(owner, [address, order, reason](control::Pcscf& pcscf, Time now) {

@@ -81,6 +81,44 @@ TEST(Config, EveryKeyReachesItsField) {
   EXPECT_EQ(plane.max_sa_sets, limits.sa_sets());
 }
 
+TEST(Config, TheKeysOfTheProceduresReachTheirFields) {
+  const Config config = valid(sample("every_key.conf"));
+  const auto& control = config.control;
+  const control::NextHop& named = control.next_hops.at(2);
+  EXPECT_EQ(named.user + '@' + named.host, "Entry@icscf.example");
+  EXPECT_EQ(named.endpoint.port, Port::none);
+  EXPECT_EQ(named.transport, Transport::tcp);
+  EXPECT_EQ(control.core.ibcf.at(0).endpoint.port, Port{5070});
+  EXPECT_EQ(control.core.atcf.at(0).user, "atcf");
+  EXPECT_EQ(control.core.home_domains.at(0) + ' ' + control.core.roaming_domains.at(0),
+            "home.example *.partners.example");
+  std::string servers;
+  for (const Endpoint& server : config.dns.servers) servers += server.to_string() + ' ';
+  EXPECT_EQ(servers, "127.0.0.1:53 [2001:db8::53]:53 [2001:db8::54]:5353 ");
+  std::string numbers;
+  for (const auto& [digits, urn] : control.emergency.numbers) numbers.append(digits).append("=").append(urn) += ' ';
+  EXPECT_EQ(numbers, "999=urn:service:sos 110=urn:service:sos.police ");
+  EXPECT_EQ(control.media.codecs.at(0).media_type + '|' + control.media.codecs.at(0).encoding, "audio|EVS/16000");
+  EXPECT_EQ(control.media.early_media, control::EarlyMedia::inactive);
+  EXPECT_EQ(control.security.schemes.at(0), control::Scheme::digest);
+  EXPECT_EQ(control.security.lines.at(0).location, "dslam1 atm 3/7");
+  EXPECT_EQ((std::vector{control.core.failover_time, config.dns.timeout, control.timers.longest_call,
+                         control.timers.session_interval, control.timers.media_loss, control.transport.keepalive}),
+            (std::vector<Duration>{1500ms, 250ms, 3h, 30min, 1005ms, 40s}));
+}
+
+TEST(Config, TheOptionalGroupsNeedOneKeyEach) {
+  const Config config = valid(sample("minimal.conf") + R"(
+      ipsec = { algorithms = ["hmac-sha-1-96/aes-cbc", "hmac-sha-1-96/des-ede3-cbc", "hmac-md5-96/null"]; };
+      emergency = { next_hops = ["sip:ecscf@198.51.100.2:5060"]; };   # 112 and 911 by default
+  )");
+  EXPECT_EQ(config.control.ipsec.algorithms.size(), 3U);
+  const control::EmergencySettings& emergency = config.control.emergency;
+  EXPECT_EQ(emergency.next_hops.at(0).user + '@' + emergency.next_hops.at(0).endpoint.to_string(),
+            "ecscf@198.51.100.2:5060");
+  EXPECT_EQ(emergency.numbers.at(0).digits + ' ' + emergency.numbers.at(1).digits, "112 911");
+}
+
 TEST(Config, TheSampleOfEveryKeyLeavesNoneAtItsDefault) {
   Config defaults;
   Config changed = valid(sample("every_key.conf"));
@@ -246,7 +284,6 @@ TEST(ConfigErrors, UnknownAndMissingKeysAreErrors) {
       {"", "log = \"debug\";", "4 log: expected a group"},
       {R"(device = "core0";)", "", "3 core.device: is missing; add it to core = { ... }"},
       {R"(addresses = ["198.51.100.1/24"];)", "", "3 core.addresses: is missing"},
-      {"", "emergency = { next_hops = []; };", "4 emergency: emergency sessions are not supported yet"},
       {"", "rx = { realm = \"example\"; };", "4 rx: the Rx interface is not supported yet"},
   });
 }
@@ -266,10 +303,13 @@ TEST(ConfigErrors, BadValuesNameTheirMend) {
       {address, "127.0.0.1/8", R"(3 core.addresses: "127.0.0.1" is a wildcard, loopback)"},
       {address, "0.0.0.0/24", R"(3 core.addresses: "0.0.0.0" is a wildcard)"},
       {hop, "198.51.100.2", R"(3 core.next_hops: "198.51.100.2" is not a SIP URI)"},
-      {hop, "sip:icscf.example", R"(3 core.next_hops: "icscf.example" is a host name, and those are not supported)"},
+      {hop, "sip:icscf..example", R"(3 core.next_hops: "icscf..example" is no address or host name)"},
+      {hop, "sip:198.51.100", R"(3 core.next_hops: "198.51.100" is no address or host name)"},
+      {hop, "sips:icscf.example", "3 core.next_hops: sips: needs TLS"},
+      {hop, "sip:a>b@icscf.example", R"(3 core.next_hops: "a>b" cannot be a URI's user part)"},
       {hop, "sip:2001:db8::2", "3 core.next_hops: an IPv6 address in a URI needs brackets"},
       {hop, hop + "0000", R"(3 core.next_hops: "50600000" is not a port)"},
-      {hop, hop + ";transport=tcp", R"(3 core.next_hops: "transport=tcp" is not supported yet)"},
+      {hop, hop + ";transport=sctp", R"(3 core.next_hops: "transport=sctp" is not supported towards the core)"},
       {hop, hop + ";maddr=192.0.2.7", R"(3 core.next_hops: the URI parameter "maddr=192.0.2.7" is not supported)"},
       {hop, hop + R"(", "sip:198.51.100.2)", R"(3 core.next_hops: "sip:198.51.100.2:5060" is listed twice)"},
       {"next_hops", R"(trusted_networks = ["10.1.2.3/12"]; next_hops)",
@@ -282,6 +322,44 @@ TEST(ConfigErrors, BadValuesNameTheirMend) {
       {"", "ipsec = { own_port_reuse = 1; };", "4 ipsec.own_port_reuse: expected true or false"},
       {"", "ipsec = { client_ports = [1, 2]; };", "4 ipsec.client_ports: needs 3 to 16 values but has 2"},
       {"", "ipsec = { client_ports = [1, 2, 1]; };", "4 ipsec.client_ports: 1 is listed twice"},
+  });
+}
+
+TEST(ConfigErrors, BadValuesForTheProceduresNameTheirMend) {
+  const auto listed = [](const std::string& path, const std::string& value, const std::string& complaint) {
+    const size_t dot = path.find('.');
+    return Mistake{"", path.substr(0, dot) + " = { " + path.substr(dot + 1) + " = [\"" + value + "\"]; };",
+                   "4 " + path + ": \"" + value + "\" " + complaint};
+  };
+  expect_explained({
+      listed("routing.home_domains", "home.*", "is not allowed; use a domain"),
+      listed("routing.roaming_domains", "*", "is not allowed; use a domain"),
+      listed("routing.ibcf", "ibcf.example", "is not a SIP URI"),
+      listed("dns.servers", "dns.example", "is no resolver"),
+      listed("emergency.numbers", "+112", "is no emergency number"),
+      listed("emergency.numbers", "110 police", "is no emergency number"),
+      listed("emergency.urns", "urn:service:counseling", "is not allowed; use a URN below urn:service:sos"),
+      listed("emergency.urns", "urn:service:sos.a>b", "is not allowed"),
+      listed("emergency.local_plmns", "0010", "is not allowed; use 5 or 6 digits"),
+      listed("media.codecs", "AMR/8000", "is no codec"),
+      listed("media.codecs", "audio AMR", "is no codec"),
+      listed("security.schemes", "aka", "is unknown"),
+      listed("security.lines", "192.0.2.8/29 ADSL", "is no line"),
+      {"", R"(dns = { servers = ["192.0.2.53:0"]; };)", R"(4 dns.servers: "0" is not a port)"},
+      {"", "dns = { timeout_ms = 3001; };", "4 dns.timeout_ms: 3001 is out of range"},
+      {"", R"(routing = { atcf = ["sip:a.example", "sip:b.example"]; };)", "4 routing.atcf: needs 0 to 1 values"},
+      {"", R"(emergency = { redirect_reason = "<b>"; };)", R"(4 emergency.redirect_reason: "<b>" is not allowed)"},
+      {"", R"(emergency = { resource_priority = "ets.0"; };)", R"(4 emergency.resource_priority: "ets.0" is unknown)"},
+      {"", R"(media = { early_media = "removed"; };)", R"(4 media.early_media: "removed" is unknown; did you mean)"},
+      {"", R"(emergency = { next_hops = ["sip:198.51.100.1"]; };)", "4 emergency.next_hops: 198.51.100.1:5060 is this"},
+      {"", R"(routing = { ibcf = ["sip:[2001:db8::2]"]; };)", "4 routing.ibcf: [2001:db8::2]:5060 is IPv6, but"},
+      {"", R"(security = { schemes = ["giba"]; };)", "4 security.schemes: giba trusts the addresses"},
+      {"", R"(security = { schemes = ["nass"]; };)", "4 security.schemes: nass needs to know the lines"},
+      {"", R"(security = { schemes = ["tls"]; };)", "4 security.schemes: tls needs a certificate and its key"},
+      {"", R"(security = { schemes = ["tls"]; }; tls = { certificate = "c"; private_key = "k"; port = 5060; };)",
+       "4 tls.port: 5060 is in both tls.port and access.sip_ports"},
+      {"", R"(tls = { min_version = "1.0"; };)", R"(4 tls.min_version: "1.0" is unknown)"},
+      {"", "ipsec = { server_port = 4500; };", "4 ipsec.server_port: 4500 is kept for ESP in UDP"},
   });
 }
 
