@@ -17,7 +17,8 @@ enum class StreamId : uint64_t { none = 0 };
 enum class Coding : uint8_t {
   plain,
   sigcomp,
-  /// On departure: plain, because the peer did not answer SigComp. A connection that we began with SigComp is replaced.
+  /// On departure: plain, because the peer did not answer SigComp. A connection that we began with SigComp is replaced,
+  /// unless the peer has used SigComp on it too.
   plain_again,
 };
 

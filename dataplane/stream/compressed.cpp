@@ -34,6 +34,7 @@ size_t Streams::take_record(Connection& connection, std::string_view rest, Recei
   }
 
   using enum sigcomp::Outcome;
+  connection.peer_has_sigcomp = true;
   const sigcomp::Received received = compression_.take_record(flow, rest, connection.cursor, receiver);
   if (received.outcome == message) context_.count(Counter::tcp_received);
   if (received.outcome == nack) take_nack(connection, received.failed_message);

@@ -56,7 +56,8 @@ struct Connection {
   Flow flow;
   Phase phase = Phase::open;
   Content content = Content::undecided;
-  bool from_ue = false;  ///< A UE opened it outside any SA.
+  bool peer_has_sigcomp = false;  ///< It has sent a record.
+  bool from_ue = false;           ///< A UE opened it outside any SA.
   bool held = false;
   bool closing = false;   ///< Nothing more is delivered or queued.
   bool finished = false;  ///< Our FIN is sent.

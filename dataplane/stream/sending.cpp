@@ -69,8 +69,8 @@ Connection* Streams::connection_for(const Flow& flow) {
   }
   Connection* const found = flow.sa_set ? table_.find_protected(flow.local, flow.remote) : table_.find_clear(flow);
   // RFC 3486 7: a peer without SigComp cannot find the start of a plain message behind a compressed one.
-  const bool spoilt =
-      found != nullptr && flow.coding == Coding::plain_again && found->content == Connection::Content::sigcomp;
+  const bool spoilt = found != nullptr && flow.coding == Coding::plain_again &&
+                      found->content == Connection::Content::sigcomp && !found->peer_has_sigcomp;
   if (found != nullptr && !found->closing && !spoilt && found->flow.sa_set == flow.sa_set) return found;
   if (!can_open(flow)) {
     context_.count(Counter::tcp_bad_flow);

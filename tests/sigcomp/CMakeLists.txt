@@ -1,3 +1,1 @@
-add_subdirectory(support)
-add_subdirectory(bench)
-pcscf_test(sigcomp_tests sigcomp_test_support)
+pcscf_test(sigcomp_tests pcscf_sigcomp_workload)

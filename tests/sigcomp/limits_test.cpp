@@ -2,9 +2,9 @@
 #include <gtest/gtest.h>
 
 #include "dataplane/sigcomp/state/state_store.hpp"
-#include "tests/sigcomp/support/foreign.hpp"
-#include "tests/sigcomp/support/link.hpp"
-#include "tests/sigcomp/support/program.hpp"
+#include "tests/sigcomp/program.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

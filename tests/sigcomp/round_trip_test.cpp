@@ -3,8 +3,8 @@
 
 #include <map>
 
-#include "tests/sigcomp/support/link.hpp"
-#include "tests/sigcomp/support/program.hpp"
+#include "tests/sigcomp/program.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

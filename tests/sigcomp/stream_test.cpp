@@ -1,9 +1,9 @@
 // Record marking, and SigComp on a connection.
 #include <gtest/gtest.h>
 
-#include "tests/sigcomp/support/foreign.hpp"
-#include "tests/sigcomp/support/link.hpp"
-#include "tests/sigcomp/support/program.hpp"
+#include "tests/sigcomp/program.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

@@ -7,8 +7,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "tests/sigcomp/support/foreign.hpp"
-#include "tests/sigcomp/support/link.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

@@ -5,8 +5,8 @@
 #include <nlohmann/json.hpp>
 
 #include "dataplane/sigcomp/state/dictionaries.hpp"
-#include "tests/sigcomp/support/foreign.hpp"
-#include "tests/sigcomp/support/link.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

@@ -1,4 +1,4 @@
-#include "tests/sigcomp/support/traffic.hpp"
+#include "tools/sigcomp_bench/traffic.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

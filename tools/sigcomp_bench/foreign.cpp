@@ -1,4 +1,4 @@
-#include "tests/sigcomp/support/foreign.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
 
 #define ZLIB_CONST
 #include <zlib.h>

@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <stdexcept>
 
-#include "tests/sigcomp/support/foreign.hpp"
-#include "tests/sigcomp/support/link.hpp"
+#include "tools/sigcomp_bench/foreign.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 namespace pcscf::sigcomp {
 namespace {

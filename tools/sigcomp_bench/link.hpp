@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dataplane/sigcomp/endpoint.hpp"
-#include "tests/sigcomp/support/traffic.hpp"
+#include "tools/sigcomp_bench/traffic.hpp"
 
 namespace pcscf::sigcomp {
 

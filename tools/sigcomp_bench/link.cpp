@@ -1,4 +1,4 @@
-#include "tests/sigcomp/support/link.hpp"
+#include "tools/sigcomp_bench/link.hpp"
 
 #include <stdexcept>
 
