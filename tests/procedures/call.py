@@ -187,7 +187,8 @@ class Call:
         absent = self.dialog(self.other(receiver))
         bye = receiver.request("BYE")
         assert {name: bye[name] for name in absent.headers} == absent.headers
-        assert (bye.target, bye.sequence, bye.values("Route")) == (absent.target, absent.sequence + 1, absent.routes[1:])
+        assert (bye.target, bye.values("Route")) == (absent.target, absent.routes[1:])
+        assert bye.sequence == absent.sequence + 1
         assert endpoint_in(bye["Via"]) == self.side_facing(receiver)
         assert ("P-Charging-Vector" in bye) == (receiver is self.core)
         return bye

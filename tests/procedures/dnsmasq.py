@@ -43,9 +43,6 @@ class Dnsmasq:
     def freeze(self):
         self.process.send_signal(signal.SIGSTOP)
 
-    def thaw(self):
-        self.process.send_signal(signal.SIGCONT)
-
     def queries(self):
         """The type and name of each so far."""
         return re.findall(r"query\[(\w+)\] (\S+) from", self.log.read_text())

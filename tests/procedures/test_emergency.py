@@ -241,4 +241,4 @@ def test_a_silent_ecscf_is_left_for_the_next(stage):
     call.accept(sdp(audio()))
     call.hang_up()
     expect_silence(call.phone)
-    stage.counted(core_failovers=1, core_peers_down=1)
+    stage.counted(core_timeout=1, core_failovers=1, core_peers_down=1)

@@ -34,7 +34,7 @@ def test_registration_and_reregistration(stage, hiding):
     path = phone.registered["Path"]
     assert endpoint_in(uri_in(path)) == core.pcscf and {"lr", "ob"} <= set(uri_in(path).split(";"))
 
-    for changed in routes[0].replace("orig@", "moved@"), None:
+    def check_registration():
         request = phone.registered
         assert (request["Path"], request.values("Require")) == (path, ["path"])
         assert request["P-Visited-Network-ID"].strip('"') == "visited.example"
@@ -44,11 +44,18 @@ def test_registration_and_reregistration(stage, hiding):
         assert phone.granted["Service-Route"] == grant["Service-Route"]
         assert "P-Charging-Vector" not in phone.granted and "P-Charging-Function-Addresses" not in phone.granted
         assert pass_standalone(phone, phone.originate("MESSAGE"), core).values("Route") == routes
-        if changed:
-            routes = [changed, *routes[1:]]
-            grant["Service-Route"] = ", ".join(routes)
-            stage.refresh(phone, grant=grant)
-    stage.counted(registrations=1, register_accepted=2, reg_event_subscribes=1)
+
+    check_registration()
+    stage.refresh(phone, grant=grant)
+    check_registration()
+
+    # Another S-CSCF knows nothing of our subscription.
+    routes[0] = routes[0].replace("orig@", "moved@")
+    grant["Service-Route"] = ", ".join(routes)
+    stage.refresh(phone, grant=grant)
+    Notifier(core).notify(registration(phone.identity, phone))
+    check_registration()
+    stage.counted(registrations=1, register_accepted=3, reg_event_subscribes=2)
 
 
 def test_a_hiding_networks_tokens_pass_byte_for_byte(stage, role):

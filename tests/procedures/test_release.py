@@ -3,7 +3,6 @@
 import pytest
 
 from call import Call
-from lab.waiting import PATIENCE
 from messages import audio, charging, expect_failure, expect_silence, reason, refused, sdp, video
 from stage import IOI
 
@@ -104,7 +103,7 @@ def test_a_call_that_drops_the_lost_stream_goes_on(stage):
     stage.counted(calls_released=1)
 
 
-@pytest.mark.configured(timers={"session_expires_s": 10 * PATIENCE})
+@pytest.mark.configured(timers={"session_expires_s": 600})
 @pytest.mark.parametrize("asked, forwarded", [
     ({}, "600"), ({"Session-Expires": "1800;refresher=uas"}, "600;refresher=uas"), ({"Session-Expires": "120"}, "120"),
     ({"Session-Expires": "1800", "Min-SE": "900"}, "900")])

@@ -85,8 +85,9 @@ def test_each_fork_has_its_own_dialog(stage):
         stage.core.recorded = [stage.core.route, f"<sip:{tag}@203.0.113.7;lr>"]
         call.accept(tag=tag)
     call.hang_up(tag="desk")
-    stage.counted(dialogs=1, foreign_dialog=1)
+    refused(call.phone, call.new_request(call.phone, "UPDATE", tag="desk"), 403)
     call.hang_up(stage.core, tag="tablet")
+    stage.counted(foreign_dialog=2)
 
 
 def test_a_call_forked_to_two_of_our_phones(stage):
