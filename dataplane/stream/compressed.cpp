@@ -40,7 +40,7 @@ size_t Streams::take_record(Connection& connection, std::string_view rest, Recei
   if (received.outcome == nack) take_nack(connection, received.failed_message);
   if (received.outcome == failed || received.outcome == throttled) {
     if (!received.nack.empty()) {
-      enqueue(connection, {.flow = flow, .sender = Outgoing::nobody, .text{sigcomp::text_of(received.nack)}});
+      enqueue(connection, {flow, Outgoing::nobody, std::string(sigcomp::text_of(received.nack))});
     }
     close(connection, Counter::tcp_sigcomp_failed);
   }
