@@ -38,6 +38,11 @@ void Network::transmit(const End& from, Flow flow, std::string_view text) {
     if (set == from.sets.end() || set->second.id != flow.sa_set) return;
     message.set = set->second;
   }
+  if (flow.transport == Transport::tcp) {
+    message.arrival.stream = StreamId{1};
+    in_flight_.emplace(now_ + Duration{1}, message);
+    return;
+  }
   if (random_.below(100) < settings_.loss_percent) return;
   for (int copies = random_.below(100) < settings_.duplicate_percent ? 2 : 1; copies > 0; --copies) {
     in_flight_.emplace(now_ + Duration{1 + random_.below(settings_.max_delay_ms)}, message);

@@ -40,13 +40,16 @@ class Network {
   uint64_t counter(std::string_view name) const;
 
  private:
-  /// One end of the wire. In place of ESP, a message arrives if the other end has a set with the same SPIs and keys.
+  /// One end of the wire. TCP is a link that loses nothing and needs no connection. In place of ESP, a message arrives
+  /// if the other end has a set with the same SPIs and keys.
   struct End : sim::Output, control::Output {
     explicit End(Network& owner) : network(owner) {}
 
     void send(const Flow& flow, std::string_view message) override { network.transmit(*this, flow, message); }
     bool install(const SaSetSpec& spec) override { return sets.emplace(spec.id.slot, spec).second; }
     void remove(SaSetId id) override { sets.erase(id.slot); }
+    void hold(StreamId /*stream*/, bool /*held*/) override {}
+    void resolve(const control::DnsQuestion& /*question*/) override {}
     void announce(const control::Takeover& /*takeover*/) override {}
 
     Network& network;

@@ -33,13 +33,31 @@ TEST(SecAgree, ThePhoneTakesTheSupportedEntryWithTheHighestQ) {
 
 TEST(SecAgree, EachOfferKeepsTheServerPortAndChangesTheRest_SA06) {
   Random random(1);
-  ProtectedPorts last = next_offer({}, random);
-  for (int i = 0; i < 50'000; ++i) {
-    const ProtectedPorts next = next_offer(last, random);
-    ASSERT_TRUE(next.server == last.server && next.client != last.client && next.client != next.server &&
-                next.client_spi != last.client_spi && next.server_spi != last.server_spi);
-    last = next;
+  std::vector<Profile> profiles = vendor_profiles();
+  profiles.push_back(generic_profile());
+  for (const Profile& profile : profiles) {
+    ProtectedPorts last = first_offer(profile.numbering, {}, random);
+    for (int i = 0; i < 50'000; ++i) {
+      const ProtectedPorts next = next_offer(profile.numbering, last);
+      ASSERT_TRUE(next.server == last.server && next.client != last.client && next.client != next.server &&
+                  next.client_spi != last.client_spi && next.server_spi != last.server_spi);
+      last = next;
+    }
   }
+}
+
+TEST(SecAgree, SecurityVerifyTakesTheOrderAndSpacingOfTheMake) {
+  const sip::MessageIndex challenge("SIP/2.0 401 U\r\nSecurity-Server: a;x=1;spi-c=2;q=3;alg=4, b;q=5\r\n\r\n");
+  std::map<std::string, std::string> written;
+  for (const Profile& profile : vendor_profiles()) {
+    sip::Writer out;
+    write_security_verify(profile, challenge, out);
+    written[profile.name] = out.text();
+  }
+  EXPECT_EQ(written["apple"], "a;alg=4;q=3;spi-c=2;x=1,b;q=5");
+  EXPECT_EQ(written["pixel"], "a;q=3;alg=4;spi-c=2;x=1,b;q=5");
+  EXPECT_EQ(written["qualcomm"], "a; x=1; spi-c=2; q=3; alg=4,b; q=5");
+  EXPECT_EQ(written["samsung"], "a;x=1;spi-c=2;q=3;alg=4, b;q=5");
 }
 
 TEST(Subscribers, NumbersAndAddressesCountAcrossCarries) {

@@ -11,6 +11,7 @@ using Counts = std::map<std::string, uint64_t>;
 void expect_success(Network& network, std::initializer_list<Step> steps) {
   for (const Step step : steps) {
     const StepReport report = network.run(step);
+    network.pass(1s);
     EXPECT_EQ(report.failures.counts(), Counts{}) << step_names[static_cast<size_t>(step)];
     EXPECT_EQ(report.succeeded, network.phones().count());
   }
@@ -36,6 +37,19 @@ TEST(Procedures, PhonesRegisterCallEachOtherReauthenticateAndLeave) {
   EXPECT_EQ(network.phones().tally().messages, 3U);
   EXPECT_EQ(network.phones().retransmissions() + network.core().retransmissions(), 0U);
   EXPECT_EQ(network.counter("register_authentications"), 6U);
+}
+
+TEST(Procedures, EveryMakeSubscribesAndIsNotifiedAsThePcscfIs_EVT01) {
+  NetworkSettings settings(7);
+  settings.phones.profiles = vendor_profiles();
+  settings.core.qop = true;
+  Network network(settings);
+  expect_whole_life(network);
+  // Of the registration, the refresh, the re-authentication and the deregistration.
+  EXPECT_EQ(network.phones().notifications(), 4 * 7U);
+  EXPECT_EQ(network.counter("reg_event_notifications"), 4 * 7U);
+  EXPECT_EQ(network.counter("reg_event_failures") + network.counter("reg_event_unusable"), 0U);
+  EXPECT_EQ(network.phones().tally().acknowledged, 2 * 7U);
 }
 
 TEST(Procedures, TheCoreAnswersNumbersThatAreNoPhone) {
@@ -129,6 +143,7 @@ TEST(Verification, EachMistakeInAMessageIsNoticed) {
       {Side::access, "SIP/2.0 183", end, "\r\nP-Charging-Vector: icid-value=1" + end, "P-Charging-Vector reached"},
       {Side::access, "INVITE", end, "\r\nP-Charging-Function-Addresses: ccf=a" + end, "Addresses reached a phone"},
       {Side::access, "SIP/2.0 180", end, "\r\nVia: SIP/2.0/UDP a" + end, "more than its own Via"},
+      {Side::access, "INVITE", "SIP/2.0/TCP", "SIP/2.0/UDP", "Via names another transport"},
       {Side::access, "SIP/2.0 183", ":6100", ":5060", "Record-Route does not name"},
       {Side::access, "BYE", "192.0.2.1:6100;", "192.0.2.1:5100;", "Via does not name"},
       {Side::core, "REGISTER", "\r\nPath:", "\r\nX:", "REGISTER has no Path"},

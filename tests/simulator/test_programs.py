@@ -1,4 +1,5 @@
 """tools/demo and pcscf-sim against the real pcscfd, each test in network namespaces of its own."""
+import ipaddress
 import json
 import os
 import shutil
@@ -17,6 +18,9 @@ from lab.pcscfd import Pcscfd  # noqa: E402
 from lab.simulator import Simulator, problems  # noqa: E402
 
 WHOLE_LIFE = ["register", "call", "refresh", "cancel", "reauthenticate", "message", "call", "deregister"]
+# In the order of --profile all, with whether the make sends REGISTER and INVITE by TCP.
+MAKES = {"apple": False, "samsung": True, "qualcomm": True, "qualcomm-compact": True, "pixel": True, "huawei": True,
+         "unknown": True}
 both_families = pytest.mark.parametrize("addresses", [IPV4, IPV6], ids=["ipv4", "ipv6"])
 
 
@@ -35,7 +39,8 @@ def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_pat
     output = tmp_path / "with a space"
     demo = subprocess.run([TOOLS / "demo", "--output", output, *options], capture_output=True, text=True, timeout=300)
     assert demo.returncode == 0, demo.stdout + demo.stderr
-    for arrow in ("-- REGISTER --", "== REGISTER ==", "== INVITE ==", "-- INVITE --", "== 200 OK (BYE) =="):
+    for arrow in ("-- REGISTER --", "== REGISTER ==", "== INVITE ==", "-- INVITE, TCP --", "== INVITE, TCP ==",
+                  "-- SUBSCRIBE --", "-- NOTIFY --", "== 200 OK (BYE) =="):
         assert arrow in demo.stdout
     if not shutil.which("tshark"):
         pytest.skip("tshark is not installed")
@@ -46,7 +51,7 @@ def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_pat
 
     methods = set(shown("esp.icv_good == 1 && sip", "sip.CSeq.method").split())
     assert methods == {"REGISTER", "INVITE", "PRACK", "UPDATE", "ACK", "BYE"}
-    assert shown("_ws.malformed || (esp && !sip) || esp.icv_bad == 1", "frame.number") == ""
+    assert shown("_ws.malformed || (esp && !sip && !tcp) || esp.icv_bad == 1", "frame.number") == ""
 
 
 def stand_in_programs(folder, name, script):
@@ -93,6 +98,59 @@ def test_calls_cross_between_two_shards(addresses):
         pcscfd.stop()
 
 
+def read_trace(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+@both_families
+def test_every_make_registers_subscribes_calls_and_is_called(addresses, tmp_path):
+    """SA-04, EVT-01, MT-13. Phone n calls phone n + 1, so each make is at both ends."""
+    with Lab("veth", addresses) as lab:
+        pcscfd = Pcscfd(lab, "shards = 2;")
+        steps = [*WHOLE_LIFE[:-1], "ping", "deregister"]
+        phones = 2 * len(MAKES)
+        summary = run_steps(lab, pcscfd, steps, phones, ["--profile", "all", "--qop", "--trace", tmp_path / "trace"])
+        counters = pcscfd.counters()
+        pcscfd.stop()
+    assert (summary["acknowledged"], summary["messages"], summary["notifications"]) == (2 * phones, phones, 4 * phones)
+    assert "tcp_undelivered" not in summary["dropped"]
+    assert (counters["reg_event_subscribes"], counters["sip_keepalives"]) == (phones, phones)
+    for name in ("reg_event_failures", "reg_event_unusable", "sip_malformed", "foreign_identity", "registrations"):
+        assert counters[name] == 0, name
+
+    trace = read_trace(tmp_path / "trace")
+    for index, (make, by_tcp) in enumerate(MAKES.items()):
+        address = str(ipaddress.ip_address(addresses.first_phone) + index)
+        own = [record for record in trace if record["local"].rpartition(":")[0].strip("[]") == address]
+        seen = {(record["line"].split(" ")[0], record["sent"], record["esp"], record["tcp"]) for record in own}
+        assert {("REGISTER", True, False, by_tcp), ("REGISTER", True, True, by_tcp), ("INVITE", True, True, by_tcp),
+                ("INVITE", False, True, True)} <= seen, make
+    at_core = {(record["sent"], record["tcp"]) for record in trace
+               if record["side"] == "core" and record["line"].startswith("INVITE")}
+    assert at_core == {(False, True), (True, True)}
+
+
+@pytest.mark.parametrize("policy, counter", [("refuse", "tcp_connect_failed"), ("ignore", "tcp_connect_timeout")])
+def test_a_phone_that_takes_no_connection_is_called_by_udp(policy, counter):
+    with Lab("veth") as lab:
+        pcscfd = Pcscfd(lab)
+        run_steps(lab, pcscfd, ["register", "call"], len(MAKES), ["--profile", "all", "--incoming-tcp", policy])
+        counters = pcscfd.counters()
+        pcscfd.stop()
+    assert min(counters[counter], counters["sip_fell_back_to_udp"]) >= len(MAKES)
+
+
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_one_transport_can_be_forced_also_over_memif(transport, tmp_path):
+    with Lab("memif") as lab:
+        pcscfd = Pcscfd(lab)
+        run_steps(lab, pcscfd, ["register", "call", "deregister"], 200,
+                  ["--profile", "all", "--transport", transport, "--trace", tmp_path / "trace"])
+        pcscfd.stop()
+    sent = [record for record in read_trace(tmp_path / "trace") if record["sent"] and record["side"] == "access"]
+    assert {record["tcp"] for record in sent} == {transport == "tcp"}
+
+
 @both_families
 def test_load_runs_over_memif(addresses):
     with Lab("memif", addresses) as lab:
@@ -133,6 +191,7 @@ def test_phones_and_core_run_apart_with_keys_from_a_file_that_reach_no_output(tm
     (["--pcscf", "192.0.2.1", "--address", "100.64.0.1", "dance"], "no step called dance"),
     (["--pcscf", "192.0.2.1", "--address", "100.64.0.1", "call"], "needs a --callee"),
     (["--pcscf", "192.0.2.1", "--address", "100.64.0.1"], "ip route add local"),
+    (["--pcscf", "192.0.2.1", "--address", "100.64.0.1", "--profile", "nokia"], "no profile called nokia"),
     (["--core", "198.51.100.2", "--imsi", "1"], "15 digits"),
     (["--core", "198.51.100.2", "--keys", "/nonexistent"], "cannot read /nonexistent"),
     (["--core", "198.51.100.2", "--k", "00"], "32 hexadecimal digits"),

@@ -1,30 +1,40 @@
 """Registers two simulated phones through a real pcscfd, and connects a call between them."""
 import argparse
+import json
 import shlex
 from pathlib import Path
 
 from lab import ladder
 from lab.capture import Capture
 from lab.namespace import LabError
-from lab.network import IPV4, IPV6, Lab, run_tool
+from lab.network import IPV4, IPV6, Lab, run_tool, wait_for
 from lab.pcscfd import Pcscfd
 from lab.simulator import Simulator, problems
 
 STEPS = {
-    "register": "Each phone registers: IMS AKA, then four ESP security associations",
+    "register": "Each phone registers: IMS AKA, then four ESP security associations. The P-CSCF subscribes to its state",
     "call": "A calls B with preconditions, and hangs up",
 }
 # Wireshark reads these, and esp_sa, from the folder that WIRESHARK_CONFIG_DIR names.
 WIRESHARK_PREFERENCES = "esp.enable_encryption_decode: TRUE\nesp.enable_authentication_check: TRUE\n"
 
 
-def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path) -> list[ladder.Message]:
+def notified(trace: Path) -> bool:
+    """Whether the core has had an answer to as many NOTIFYs as there are phones."""
+    records = [json.loads(line) for line in trace.read_text().split("\n")[:-1]]
+    return sum(each["side"] == "core" and not each["sent"] and each["cseq"].endswith("NOTIFY") for each in records) >= 2
+
+
+def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, profile: str) -> list[ladder.Message]:
     trace = lab.folder / "trace"
     simulator = Simulator(lab, list(STEPS), ["--phones", 2, "--count", 1, "--concurrency", 1, "--hold", 0.2,
+                                             "--rate", 4, "--profile", profile,
                                              "--trace", trace, "--export-sa", output / "esp_sa"])
     messages: list[ladder.Message] = []
     for step, title in STEPS.items():
         report = simulator.step()
+        if not report["failed"]:
+            wait_for(lambda: notified(trace), "pcscfd to subscribe to both registrations")
         capture.collect()
         print(f"\n{title}\n{ladder.heading()}")
         for line in trace.read_text().splitlines()[len(messages):]:
@@ -41,6 +51,8 @@ def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path) -> list[
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/demo", description=__doc__)
     parser.add_argument("--ipv6", action="store_true", help="use IPv6 on both sides")
+    parser.add_argument("--profile", default="generic", metavar="NAME[,NAME]",
+                        help="the make of the phones, or of each, such as samsung,apple (generic)")
     parser.add_argument("--output", type=Path, default=Path(__file__).parents[2] / "build" / "demo", metavar="DIR",
                         help="where the capture and its keys go (build/demo)")
     arguments = parser.parse_args()
@@ -53,10 +65,10 @@ def main() -> None:
     with Lab("veth", IPV6 if arguments.ipv6 else IPV4) as lab:
         pcscfd = Pcscfd(lab)
         print(f"pcscfd is running in a private network: {pcscfd.show('status')['fast_path']}")
-        print("In the ladders, ===> is SIP in ESP and ---> is clear SIP.")
+        print("In the ladders, ===> is SIP in ESP and ---> is clear SIP; by UDP unless they say TCP.")
         capture = Capture(lab)
         try:
-            messages = run_steps(lab, pcscfd, capture, output)
+            messages = run_steps(lab, pcscfd, capture, output, arguments.profile)
         finally:
             capture.save(pcap)
         protected = sum(message.esp for message in messages)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 COLUMNS = ("phone A", "phone B", "P-CSCF", "core")
 PCSCF, CORE = 2, 3
-SPACING = 28
+SPACING = 32
 MARGIN = 11
 
 
@@ -25,6 +25,8 @@ class Message:
         label = rest if first == "SIP/2.0" else first
         if label.startswith("200"):
             label += f" ({record['cseq'].split()[-1]})"
+        if record["tcp"]:
+            label += ", TCP"
         source, destination = (party, PCSCF) if record["sent"] else (PCSCF, party)
         return Message(record["microseconds"], source, destination, label, record["esp"])
 

@@ -21,10 +21,14 @@ void Callee::reply(uint32_t user, const Flow& arrival, const sip::Message& reque
   const Flow flow = speaker_.describe(user, arrival, fields);
   echo(request, context_.random.below(100'000), fields);
   fields[Field::status] = status;
+  send(user, &Profile::reply, fields, flow, key_of(request), request.method() == Method::invite);
+}
+
+void Callee::send(uint32_t user, Template Profile::* shape, Fields& fields, Flow flow, uint64_t key, bool reliably) {
+  const Profile& profile = speaker_.profile(user);
   sip::Writer out;
-  const std::string_view text = speaker_.profile(user).reply.render(fields, out);
-  if (request.method() == Method::invite) return transactions_.answer_reliably(key_of(request), flow, text);
-  transactions_.answer(key_of(request), flow, text);
+  const std::string_view text = compose(profile.*shape, profile.transport, fields, flow, out);
+  reliably ? transactions_.answer_reliably(key, flow, text) : transactions_.answer(key, flow, text);
 }
 
 void Callee::on_request(uint32_t user, const Flow& arrival, const sip::Message& request) {
@@ -94,8 +98,7 @@ void Callee::on_update(Call& call, const Flow& arrival, const sip::Message& upda
   const Flow flow = speaker_.describe(call.user, arrival, fields);
   echo(update, call.tag, fields);
   fields.set(Field::session, call.tag);
-  sip::Writer out;
-  transactions_.answer(key_of(update), flow, speaker_.profile(call.user).updated.render(fields, out));
+  send(call.user, &Profile::updated, fields, flow, key_of(update), false);
   if (call.stage == Stage::reserving) enter(call, Stage::reserved, context_.timing.ring);
 }
 
@@ -128,10 +131,7 @@ void Callee::respond(const Call& call, Template Profile::* shape, std::string_vi
   fields[Field::cseq] = call.cseq;
   fields[Field::record_route] = call.record_route;
   fields.set(Field::session, call.tag);
-  sip::Writer out;
-  const std::string_view text = (speaker_.profile(call.user).*shape).render(fields, out);
-  if (shape == &Profile::ringing) return transactions_.answer(call.invite_key, flow, text);
-  transactions_.answer_reliably(call.invite_key, flow, text);
+  send(call.user, shape, fields, flow, call.invite_key, shape != &Profile::ringing);
 }
 
 void Callee::finish(Call& call, std::string_view status) {

@@ -43,6 +43,8 @@ class Callee {
     std::string vias, from, to, call_id, cseq, record_route;
   };
 
+  /// Renders a response and sends it, `reliably` until it is settled.
+  void send(uint32_t user, Template Profile::* shape, Fields& fields, Flow flow, uint64_t key, bool reliably);
   void on_invite(uint32_t user, const Flow& arrival, const sip::Message& invite);
   void on_request_in(Call& call, const Flow& arrival, const sip::Message& request);
   void on_update(Call& call, const Flow& arrival, const sip::Message& update);

@@ -35,11 +35,18 @@ std::string refusal(const sip::Message& response) {
 void Caller::start(Procedure procedure, uint32_t user, std::string_view target, Duration hold) {
   Fields fields;
   speaker_.describe(user, {}, fields);
-  fields.set(Field::call_id, sip::Hex{context_.random.next()}, '@', fields[Field::ip]);
+  const Profile& profile = speaker_.profile(user);
+  const uint64_t id = context_.random.next();
+  name_dialog(profile, id, fields);
   Call* const call = calls_.take(call_key(user, fields[Field::call_id]));
   if (call == nullptr) return context_.observer.on_result({procedure, user, "too many calls at once"});
-  static_cast<Progress&>(*call) = {procedure, user, hold, Branch(context_.random.next()),
-                                   context_.random.below(100'000)};
+  static_cast<Progress&>(*call) = {procedure,
+                                   user,
+                                   hold,
+                                   Branch(context_.random.next(), profile.branches),
+                                   id,
+                                   context_.random.below(100'000),
+                                   profile.first_cseq};
   fields.set(Field::from, '<', fields[Field::identity], ">;tag=", call->session);
   call->call_id = fields[Field::call_id];
   call->from = fields[Field::from];
@@ -53,20 +60,22 @@ void Caller::start(Procedure procedure, uint32_t user, std::string_view target, 
 void Caller::send(Call& call, Method method) {
   const bool initial = method == Method::invite || method == Method::message;
   const RequestKind kind = kind_of(method);
-  const Branch branch = initial ? call.invite_branch : Branch(context_.random.next());
+  const Profile& profile = speaker_.profile(call.user);
+  const Branch branch = initial ? call.invite_branch : Branch(context_.random.next(), profile.branches);
   Fields fields;
-  const Flow flow = speaker_.describe(call.user, {}, fields);
+  Flow flow = speaker_.describe(call.user, {}, fields);
   fields[Field::target] = call.target;
   fields[Field::branch] = branch.text();
   fields[Field::route] = call.route;
   fields[Field::from] = call.from;
   fields[Field::to] = call.to;
   fields[Field::call_id] = call.call_id;
-  fields.set(Field::cseq, initial || method == Method::ack ? 1U : ++call.cseq, ' ', kind.name);
-  fields.set(Field::rack, call.rseq, " 1 INVITE");
+  fields.set(Field::cseq, initial || method == Method::ack ? profile.first_cseq : ++call.cseq, ' ', kind.name);
+  fields.set(Field::rack, call.rseq, ' ', profile.first_cseq, " INVITE");
+  fields.set(Field::token, sip::Hex{call.id});
   fields.set(Field::session, call.session);
   sip::Writer out;
-  const std::string_view text = (speaker_.profile(call.user).*kind.shape).render(fields, out);
+  const std::string_view text = compose(profile.*kind.shape, profile.transport, fields, flow, out);
   if (method == Method::ack) {
     return transactions_.answer(transaction_key(call.invite_branch.text(), Method::invite), flow, text);
   }
@@ -79,7 +88,7 @@ void Caller::learn_dialog(Call& call, const sip::Message& response) {
   if (const auto contact = first_uri(response, HeaderId::contact)) call.target = contact->text;
   call.route.clear();
   for (const std::string_view hop : response.values(HeaderId::record_route)) {
-    if (!call.route.empty()) call.route.insert(0, ", ");
+    if (!call.route.empty()) call.route.insert(0, speaker_.profile(call.user).route_separator);
     call.route.insert(0, hop);
   }
 }

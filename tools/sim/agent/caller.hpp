@@ -27,9 +27,10 @@ class Caller : private Requester {
     uint32_t user = 0;
     Duration hold{};
     Branch invite_branch{0};
+    uint64_t id = 0;
     uint32_t session = 0;
-    Stage stage = Stage::calling;
     uint32_t cseq = 1;
+    Stage stage = Stage::calling;
     uint32_t rseq = 0;
     uint32_t open_requests = 0;
     bool needs_update = false;

@@ -21,10 +21,26 @@ class Output {
   /// A message for a set that is not installed must be dropped.
   virtual void send(const Flow& flow, std::string_view message) = 0;
   virtual bool install(const SaSetSpec& spec) = 0;
+  /// Connections inside the set go with it.
   virtual void remove(SaSetId id) = 0;
+  /// Closes the connection that a message for `flow` would take, if there is one.
+  virtual void close(const Flow& /*flow*/) {}
 };
 
-enum class Procedure : uint8_t { registration, refresh, deregistration, call, cancelled_call, message };
+enum class Procedure : uint8_t {
+  registration,
+  refresh,
+  /// Registers the subscriber's second line over the same SAs. The phone uses it until its next refresh.
+  second_line,
+  deregistration,
+  call,
+  cancelled_call,
+  message,
+  /// A CRLF keep-alive on the phone's protected connection.
+  ping,
+  /// To the phone's registration state; always unprompted.
+  subscription,
+};
 
 struct Result {
   Procedure procedure;
@@ -33,7 +49,7 @@ struct Result {
   std::string_view failure;
   /// A registration procedure included an AKA run.
   bool authenticated = false;
-  /// A phone began it by itself: a refresh that fell due.
+  /// A phone began it by itself: a refresh that fell due, or a subscription.
   bool unprompted = false;
 };
 
@@ -67,6 +83,8 @@ struct Context {
   Observer& observer;
   Random& random;
   Timing timing;
+  /// What a connection would not take is sent by UDP.
+  bool udp_fallback = true;
 };
 
 }  // namespace pcscf::sim

@@ -8,7 +8,6 @@ namespace pcscf::sim {
 namespace {
 
 constexpr size_t imsi_digits = 15;
-constexpr std::string_view number_prefix = "+1555";
 constexpr size_t number_digits = 7;
 constexpr uint64_t numbers = 10'000'000;
 
@@ -35,8 +34,17 @@ uint32_t last_word(const IpAddress& address) {
 
 std::string Subscribers::imsi(uint32_t index) const { return with_last_digits("", first_imsi + index, imsi_digits); }
 
-std::string Subscribers::number(uint32_t index) const {
-  return with_last_digits(number_prefix, first_imsi + index, number_digits);
+std::string Subscribers::number(uint32_t index, Line line) const {
+  return with_last_digits(line == Line::first ? "+1555" : "+1556", first_imsi + index, number_digits);
+}
+
+std::string_view Subscribers::national(std::string_view number) {
+  if (number.starts_with("+1")) number.remove_prefix(2);
+  return number.substr(0, number.find(';'));
+}
+
+Line Subscribers::line_of(std::string_view number) {
+  return national(number).starts_with("556") ? Line::second : Line::first;
 }
 
 std::optional<uint32_t> Subscribers::find_imsi(std::string_view imsi) const {
@@ -46,8 +54,9 @@ std::optional<uint32_t> Subscribers::find_imsi(std::string_view imsi) const {
 }
 
 std::optional<uint32_t> Subscribers::find_number(std::string_view number) const {
-  if (!number.starts_with(number_prefix)) return std::nullopt;
-  const auto value = read_digits(number.substr(number_prefix.size()), number_digits);
+  const std::string_view digits = national(number);
+  if (!digits.starts_with("555") && !digits.starts_with("556")) return std::nullopt;
+  const auto value = read_digits(digits.substr(3), number_digits);
   if (!value) return std::nullopt;
   const auto index = static_cast<uint32_t>((*value + numbers - first_imsi % numbers) % numbers);
   return index < count ? std::optional(index) : std::nullopt;

@@ -1,14 +1,21 @@
 #include "tools/sim/agent/transactions.hpp"
 
 #include "control/sip/compose.hpp"
+#include "control/sip/splice.hpp"
 
 namespace pcscf::sim {
 
 using sip::Method;
 
-Branch::Branch(uint64_t value) {
-  std::memcpy(text_.data(), "z9hG4bK", 7);  // NOLINT(bugprone-not-null-terminated-result): no C string
-  for (size_t i = 7; i < text_.size(); ++i, value >>= 4) text_[i] = "0123456789abcdef"[value & 15];
+Branch::Branch(uint64_t value, BranchStyle style) {
+  const std::string_view cookie = style == BranchStyle::dashed ? "z9hG4bK-524287-1---" : "z9hG4bK";
+  char* end = std::ranges::copy(cookie, text_.data()).out;
+  if (style == BranchStyle::decimal) {
+    end = std::to_chars(end, text_.data() + text_.size(), value).ptr;
+  } else {
+    for (int digit = 0; digit < 16; ++digit, value >>= 4) *end++ = "0123456789abcdef"[value & 15];
+  }
+  size_ = static_cast<uint8_t>(end - text_.data());
 }
 
 uint64_t transaction_key(std::string_view branch, Method method) {
@@ -41,6 +48,29 @@ void Transactions::request(const Flow& flow, std::string_view text, const Branch
   pending->method = method;
   pending->requester = &requester;
   pending->owner = owner;
+  if (flow.transport != Transport::udp) timers_.set(pending->timer, pending->deadline, pending->slot);
+}
+
+void Transactions::fall_back(const sip::Message& message, const Flow& flow) {
+  if (!context_.udp_fallback) return;
+  ++fallbacks_;
+  sip::Splice splice(message);
+  splice.replace(message.via.transport) << "UDP";
+  sip::Writer out;
+  splice.render(out);
+  context_.output.send(flow, out.text());
+
+  const auto move = [&](Sent* sent) {
+    if (sent == nullptr || sent->text != message.text()) return false;
+    sent->flow = flow;
+    sent->text = out.text();
+    return true;
+  };
+  const uint64_t key = transaction_key(message.via.branch, message.method());
+  move(answers_.find(key));
+  if (Pending* const pending = pending_.find(key); move(pending)) {
+    timers_.set(pending->timer, now_ + pending->interval, pending->slot);
+  }
 }
 
 void Transactions::cancel(const Branch& branch) {

@@ -1,4 +1,4 @@
-// Makes SIP reliable over UDP (RFC 3261 17, RFC 3262) for all the user agents on one side.
+// Makes SIP reliable (RFC 3261 17, RFC 3262) for all the user agents on one side.
 #pragma once
 
 #include <string>
@@ -7,6 +7,7 @@
 #include "control/sip/message.hpp"
 #include "tools/sim/agent/context.hpp"
 #include "tools/sim/agent/recycler.hpp"
+#include "tools/sim/text/profile.hpp"
 
 namespace pcscf::sim {
 
@@ -19,14 +20,15 @@ class Requester {
   virtual void on_timeout(uint64_t owner, sip::Method method) = 0;
 };
 
-/// The magic cookie and 16 hexadecimal digits.
+/// The magic cookie and a number.
 class Branch {
  public:
-  explicit Branch(uint64_t value);
-  std::string_view text() const { return {text_.data(), text_.size()}; }
+  explicit Branch(uint64_t value, BranchStyle style = BranchStyle::hexadecimal);
+  std::string_view text() const { return {text_.data(), size_}; }
 
  private:
-  std::array<char, 23> text_;
+  std::array<char, 39> text_;
+  uint8_t size_;
 };
 
 /// Names the transaction of `method` with this branch in its top Via.
@@ -39,7 +41,7 @@ class Transactions {
 
   Transactions(const Context& context, Time now) : context_(context), now_(now), timers_(now) {}
 
-  /// Sends until a response comes. A failure response to INVITE is acknowledged here.
+  /// Sends, by UDP until a response comes. A failure response to INVITE is acknowledged here.
   void request(const Flow& flow, std::string_view text, const Branch& branch, sip::Method method, Requester& requester,
                uint64_t owner);
   /// Cancels the INVITE with `branch`, if it has no final response yet. The CANCEL reports to the same owner.
@@ -51,6 +53,9 @@ class Transactions {
   void answer_reliably(uint64_t key, const Flow& flow, std::string_view text);
   void settle(uint64_t key);
 
+  /// Sends by UDP on `flow` a message that no connection took. Its transaction goes on there.
+  void fall_back(const sip::Message& message, const Flow& flow);
+
   /// Takes every response, a repeated request and the ACK of a failure. False for what a user agent must handle.
   bool absorb(const Flow& arrival, const sip::Message& message);
   /// Sets the time, and runs what is due.
@@ -58,6 +63,7 @@ class Transactions {
 
   Time now() const { return now_; }
   size_t pending() const { return pending_.size(); }
+  uint64_t fallbacks() const { return fallbacks_; }
   uint64_t retransmissions() const { return retransmissions_; }
 
  private:
@@ -88,6 +94,7 @@ class Transactions {
   Recycler<Sent> answers_{context_.timing.kept_answers};
   uint32_t oldest_answer_ = 0;
   uint64_t retransmissions_ = 0;
+  uint64_t fallbacks_ = 0;
 };
 
 }  // namespace pcscf::sim

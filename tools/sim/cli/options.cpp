@@ -17,7 +17,8 @@ struct Typed {
   std::string pcscf, address, core, gateway;
   std::string imsi = "001010000000001";
   std::string key_file, k, op, opc;
-  std::vector<std::string> algorithms, steps;
+  std::vector<std::string> algorithms, steps, profiles{"generic"};
+  std::string transport = "auto", incoming_tcp;
   double duration = 0, hold = 0;
   uint16_t port = 5080;
   unsigned t1 = 500;
@@ -28,11 +29,26 @@ struct Typed {
   DpdkSettings dpdk;
 };
 
+std::string profile_names() {
+  std::string names = "generic, ";
+  for (const Profile& profile : vendor_profiles()) names += profile.name + ", ";
+  return names + "or all for every vendor";
+}
+
 void declare_roles(CLI::App& app, Typed& typed) {
   app.option_defaults()->group("Phones");
   app.add_option("--pcscf", typed.pcscf, "Play phones against this ADDRESS[:PORT]");
   app.add_option("--address", typed.address, "The first phone's address; the others follow it");
   app.add_option("--port", typed.port, "The phones' port for clear SIP")->check(CLI::Range(1, 39999));
+  app.add_option("--profile", typed.profiles, "The phones' make: " + profile_names() + "; several take turns")
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  app.add_option("--transport", typed.transport,
+                 "Send everything by this, from the core too, whatever the profile says")
+      ->check(CLI::IsMember({"auto", "udp", "tcp"}));
+  app.add_option("--incoming-tcp", typed.incoming_tcp,
+                 "What a phone does with a SYN: accept, or with udp refuse, by default")
+      ->check(CLI::IsMember({"accept", "refuse", "ignore"}));
   app.add_option("--algorithms", typed.algorithms, "Offer only these, such as hmac-sha-1-96/aes-cbc")
       ->delimiter(',')
       ->allow_extra_args(false)
@@ -45,7 +61,7 @@ void declare_roles(CLI::App& app, Typed& typed) {
 
   app.option_defaults()->group("Core");
   app.add_option("--core", typed.core, "Play the home core at this ADDRESS[:PORT]");
-  app.add_flag("--qop", typed.core_settings.qop, "Ask for qop=auth");
+  app.add_flag("--qop", typed.core_settings.qop, "Ask for qop=auth or auth-int");
   app.add_flag("--challenge-refreshes", typed.core_settings.challenge_refreshes, "Authenticate every refresh");
 
   app.option_defaults()->group("Subscribers");
@@ -73,20 +89,21 @@ void declare_run(CLI::App& app, Typed& typed, Options& options) {
   app.add_option("--kept-answers", options.timing.kept_answers, "Kept for retransmitted messages; fewer is faster")
       ->check(CLI::Range(1024, 1 << 22));
   app.add_flag("--pause", options.pause, "Before each step, wait for a line on standard input");
+  app.add_option("--mtu", options.mtu, "Bounds TCP's segments; with DPDK, larger packets are fragmented")
+      ->check(CLI::Range(uint16_t{1280}, max_mtu));
   app.add_option("--seed", options.seed, "Repeatable tags, ports and challenges");
 
   app.option_defaults()->group("DPDK in place of kernel sockets");
   app.add_option("--access-device", typed.dpdk.access_device, "A vdev string, such as net_memif0,role=client,id=0");
   app.add_option("--core-device", typed.dpdk.core_device, "The same for the core");
   app.add_option("--gateway", typed.gateway, "The address through which the P-CSCF reaches the phones");
-  app.add_option("--mtu", typed.dpdk.mtu, "Larger packets are fragmented")->check(CLI::Range(1280, 2000));
   app.add_option("--run-dir", typed.dpdk.run_dir, "For DPDK's runtime files");
 
   app.option_defaults()->group("Output");
   app.add_flag("--json", options.json, "One line of JSON for each step, and one for the whole");
   app.add_option("--trace", options.trace_path, "Write a line of JSON about each message to this file");
   app.add_option("--export-sa", options.sa_path, "Write the SAs WITH THEIR KEYS to this file, as Wireshark's esp_sa");
-  app.add_flag("--templates", typed.templates, "Print the message templates as JSON and exit");
+  app.add_flag("--templates", typed.templates, "Print the profile's message templates as JSON and exit");
 }
 
 [[noreturn]] void refuse(const std::string& why) { throw std::invalid_argument(why); }
@@ -135,6 +152,33 @@ Subscribers subscribers_from(const Typed& typed) {
   return subscribers;
 }
 
+void force_transport(const Typed& typed, TransportRule& rule) {
+  if (typed.transport == "udp") rule = {.incoming = SynPolicy::refuse};
+  if (typed.transport == "tcp") rule = {.udp_limit = 0, .moves_responses = true};
+}
+
+std::vector<Profile> profiles_from(const Typed& typed) {
+  std::vector<Profile> profiles;
+  for (const std::string& name : typed.profiles) {
+    const size_t before = profiles.size();
+    if (name == "generic") profiles.push_back(generic_profile());
+    for (const Profile& profile : vendor_profiles()) {
+      if (name == "all" || name == profile.name) profiles.push_back(profile);
+    }
+    if (profiles.size() == before) refuse("there is no profile called " + name + "; there are " + profile_names());
+  }
+  if (profiles.empty()) refuse("--profile needs one of " + profile_names());
+  for (Profile& profile : profiles) {
+    force_transport(typed, profile.transport);
+    const std::string& incoming = typed.incoming_tcp;
+    if (incoming.empty()) continue;
+    profile.transport.incoming = incoming == "accept"   ? SynPolicy::accept
+                                 : incoming == "refuse" ? SynPolicy::refuse
+                                                        : SynPolicy::ignore;
+  }
+  return profiles;
+}
+
 PhoneSettings phones_from(const Typed& typed) {
   PhoneSettings phones = typed.phones;
   phones.subscribers = subscribers_from(typed);
@@ -142,12 +186,15 @@ PhoneSettings phones_from(const Typed& typed) {
   phones.first_address = address_from("--address", typed.address);
   phones.clear_port = Port{typed.port};
   if (phones.first_address.is_v4() != phones.pcscf.address.is_v4()) refuse("--address and --pcscf differ in family");
-  std::vector<AlgorithmPair>& offered = phones.profiles.front().algorithms;
-  if (!typed.algorithms.empty()) offered.clear();
+  phones.profiles = profiles_from(typed);
+  std::vector<AlgorithmPair> offered;
   for (const std::string& text : typed.algorithms) {
     const auto pair = AlgorithmPair::parse(text);
     if (!pair) refuse("--algorithms: " + text + " is no pair such as hmac-sha-1-96/aes-cbc or hmac-md5-96/null");
     offered.push_back(*pair);
+  }
+  for (Profile& profile : phones.profiles) {
+    if (!offered.empty()) profile.algorithms = offered;
   }
   return phones;
 }
@@ -168,7 +215,7 @@ void add_steps(const Typed& typed, Options& options) {
   const bool has_callee = !callee.empty() || typed.subscribers.count > 1;
   if (options.steps.empty()) options.steps = {Step::register_, Step::call, Step::deregister};
   if (typed.steps.empty() && !has_callee) std::erase(options.steps, Step::call);
-  const auto needs_callee = [](Step step) { return step >= Step::call && step != Step::wait; };
+  const auto needs_callee = [](Step step) { return step >= Step::call && step <= Step::message; };
   if (!has_callee && std::ranges::any_of(options.steps, needs_callee)) refuse("one phone alone needs a --callee");
 }
 
@@ -180,6 +227,8 @@ void convert(const Typed& typed, Options& options) {
     options.core = typed.core_settings;
     options.core->subscribers = subscribers_from(typed);
     options.core->address = endpoint_from("--core", typed.core);
+    if (options.core->address.port == Port{UINT16_MAX}) refuse("--core also needs the port after its own");
+    force_transport(typed, options.core->transport);
   }
   if (!typed.dpdk.access_device.empty() || !typed.dpdk.core_device.empty()) {
     if (typed.dpdk.access_device.empty() != typed.pcscf.empty() ||
@@ -187,6 +236,7 @@ void convert(const Typed& typed, Options& options) {
       refuse("with DPDK, --pcscf goes with --access-device and --core with --core-device");
     }
     options.dpdk = typed.dpdk;
+    options.dpdk->mtu = options.mtu;
     if (!typed.gateway.empty()) options.dpdk->gateway = address_from("--gateway", typed.gateway);
     if (options.phones && options.dpdk->gateway &&
         options.dpdk->gateway->is_v4() != options.phones->pcscf.address.is_v4()) {
@@ -194,6 +244,7 @@ void convert(const Typed& typed, Options& options) {
     }
   }
   add_steps(typed, options);
+  options.udp_fallback = typed.transport != "tcp";
   options.pace.duration = Micros{static_cast<int64_t>(typed.duration * 1e6)};
   options.pace.hold = Duration{static_cast<int64_t>(typed.hold * 1e3)};
   options.timing.t1 = Duration{typed.t1};
@@ -208,14 +259,14 @@ std::variant<Options, int> parse_options(int argc, char** argv) {
                "pcscf-sim");
   app.option_defaults()->always_capture_default();
   app.add_option("steps", typed.steps,
-                 "Any of register, refresh, reauthenticate, call, cancel, message, wait, deregister, in order")
+                 "Any of register, refresh, reauthenticate, call, cancel, message, ping, wait, deregister, in order")
       ->default_str("register call deregister");
   declare_roles(app, typed);
   declare_run(app, typed, options);
   try {
     app.parse(argc, argv);
     if (typed.templates) {
-      print_templates();
+      print_templates(profiles_from(typed).front());
       return 0;
     }
     convert(typed, options);

@@ -12,6 +12,8 @@
 
 namespace pcscf::sim {
 
+inline constexpr uint16_t max_mtu = 2000;
+
 struct Options {
   /// At least one of these two is played.
   std::optional<PhoneSettings> phones;
@@ -21,6 +23,8 @@ struct Options {
   std::vector<Step> steps;
   Pace pace;
   Timing timing;
+  uint16_t mtu = 1500;
+  bool udp_fallback = true;
   std::optional<uint64_t> seed;
   bool json = false;
   bool pause = false;

@@ -12,7 +12,8 @@ HomeCore::HomeCore(const Context& context, CoreSettings settings, Time now)
     : context_(context),
       settings_(std::move(settings)),
       transactions_(context_, now),
-      registrar_(context_, settings_, transactions_),
+      registrar_(context_, settings_, transactions_, [this](uint32_t subscriber) { notifier_.on_change(subscriber); }),
+      notifier_(context_, settings_, transactions_, registrar_),
       router_(context.output, settings_.address),
       callee_(context_, transactions_, *this) {}
 
@@ -34,7 +35,8 @@ void HomeCore::on_message(const Flow& arrival, std::string_view text, Time now) 
     report("a malformed message reached the core: " + std::string(message.fault().reason));
   } else if (!message.is_request()) {
     report(check_terminating_response(message, settings_.subscribers));
-    router_.relay_response(message);
+    const bool is_ours = !message.repeats(HeaderId::via) && message.value(HeaderId::via) == message.via.text;
+    is_ours ? void(transactions_.absorb(arrival, message)) : router_.relay_response(message);
   } else if (!transactions_.absorb(arrival, message)) {
     const std::string_view refusal = on_request(arrival, message);
     if (!refusal.empty()) callee_.reply(0, arrival, message, refusal);
@@ -45,9 +47,12 @@ std::string_view HomeCore::on_request(const Flow& arrival, const sip::Message& r
   if (request.method() == Method::register_) return registrar_.on_register(arrival, request);
   const auto route = first_uri(request, HeaderId::route);
   if (route && route->user == "orig") return on_originating(arrival, request);
+  if (request.method() == Method::subscribe) {
+    return report(check_subsequent(request)) ? faulty_request_status : notifier_.on_subscribe(arrival, request);
+  }
   if (!request.to.tag.empty()) {
     if (report(check_subsequent(request))) return faulty_request_status;
-    if (route && route->user == "scscf") return router_.follow_route(request);
+    if (route && route->user == "scscf") return router_.follow_route(arrival, request);
   } else if (request.method() == Method::invite || request.method() == Method::message) {
     report("a request did not follow the Service-Route");
     return faulty_request_status;
@@ -61,13 +66,29 @@ std::string_view HomeCore::on_originating(const Flow& arrival, const sip::Messag
   if (!hop_by_hop && report(check_originating(request, settings_.subscribers, registrar_))) {
     return faulty_request_status;
   }
+  if (request.method() == Method::subscribe) return notifier_.on_subscribe(arrival, request);
   const auto subscriber = settings_.subscribers.find_number(request.target.user);
-  if (!subscriber || request.method() == Method::subscribe) {
+  if (!subscriber) {
     callee_.on_request(0, arrival, request);
     return {};
   }
-  const Binding* const binding = registrar_.binding(*subscriber);
-  return binding == nullptr ? "480 Temporarily Unavailable" : router_.deliver(request, *binding);
+  const Line line = Subscribers::line_of(request.target.user);
+  const Binding* const binding = registrar_.binding(*subscriber, line);
+  if (binding == nullptr) return "480 Temporarily Unavailable";
+  return router_.deliver(arrival, request, *binding, settings_.subscribers.number(*subscriber, line));
+}
+
+// RFC 3261 18.2.2: a response whose connection has gone takes a new one, to where its Via says.
+void HomeCore::on_undelivered(const Flow& flow, std::string_view text, Time now) {
+  on_time(now);
+  const sip::Message message(text);
+  if (message.fault()) return;
+  if (message.is_request())
+    return transactions_.fall_back(message, {flow.side, Transport::udp, flow.local, flow.remote});
+  const auto sender = endpoint_of(message.via.sent_by);
+  if (sender && flow.stream != StreamId::none) {
+    context_.output.send({Side::core, Transport::tcp, settings_.address, *sender}, text);
+  }
 }
 
 void HomeCore::on_time(Time now) {

@@ -29,16 +29,26 @@ void set_hex(Fields& fields, Field field, const Secret<16>& key) {
 
 }  // namespace
 
-Registrar::Registrar(const Context& context, const CoreSettings& settings, Transactions& transactions)
+Registrar::Registrar(const Context& context, const CoreSettings& settings, Transactions& transactions,
+                     std::function<void(uint32_t)> on_change)
     : context_(context),
       settings_(settings),
       transactions_(transactions),
       milenage_(settings.subscribers.keys),
-      records_(settings.subscribers.count) {}
+      records_(settings.subscribers.count),
+      on_change_(std::move(on_change)) {}
 
-const Binding* Registrar::binding(uint32_t subscriber) const {
-  const Binding& binding = records_[subscriber].binding;
+const Binding* Registrar::binding(uint32_t subscriber, Line line) const {
+  if (line == Line::second && !second_lines_.contains(subscriber)) return nullptr;
+  const Binding& binding = line == Line::first ? records_[subscriber].binding : second_lines_.at(subscriber);
   return !binding.contact.empty() && binding.expiry > transactions_.now() ? &binding : nullptr;
+}
+
+void Registrar::deregister(uint32_t subscriber) {
+  Binding& binding = records_[subscriber].binding;
+  binding.expiry = transactions_.now();
+  binding.event = "rejected";
+  on_change_(subscriber);
 }
 
 std::string_view Registrar::blame(std::string_view fault) {
@@ -72,7 +82,7 @@ std::string_view Registrar::on_register(const Flow& arrival, const sip::Message&
       return right ? bind(*subscriber, arrival, request, true) : "403 Wrong Response";
     }
   } else if (is_protected && binding(*subscriber) != nullptr &&
-             (!settings_.challenge_refreshes || requested_seconds(request) == 0)) {
+             (!(settings_.challenge_refreshes || record.must_authenticate) || requested_seconds(request) == 0)) {
     return bind(*subscriber, arrival, request, false);
   }
   challenge(record, arrival, request);
@@ -97,7 +107,7 @@ void Registrar::challenge(Record& record, const Flow& arrival, const sip::Messag
   record.expected = vector.expected;
   Fields fields;
   fields[Field::nonce] = record.nonce;
-  if (settings_.qop) fields[Field::qop] = ", qop=\"auth\"";
+  if (settings_.qop) fields[Field::qop] = ", qop=\"auth,auth-int\"";
   set_hex(fields, Field::ck, vector.keys.ck);
   set_hex(fields, Field::ik, vector.keys.ik);
   respond(challenge_template(), fields, arrival, request);
@@ -109,9 +119,15 @@ std::string_view Registrar::bind(uint32_t subscriber, const Flow& arrival, const
   if (!contact) return "400 No Contact";
   Fields fields;
   fields.set_by(Field::path, [&](sip::Writer& out) { join_values(request, HeaderId::path, out); });
-  Binding& binding = records_[subscriber].binding;
-  if (!authenticated && binding.path != fields[Field::path]) return blame("Path changed without an authentication");
+  const Line line = request.to.uri.user.starts_with('+') ? Subscribers::line_of(request.to.uri.user) : Line::first;
+  Binding& binding = line == Line::first ? records_[subscriber].binding : second_lines_[subscriber];
+  if (!authenticated && line == Line::first && binding.path != fields[Field::path]) {
+    return blame("Path changed without an authentication");
+  }
+  if (authenticated) records_[subscriber].must_authenticate = false;
   const uint32_t seconds = std::min(requested_seconds(request), settings_.max_expires);
+  const bool is_refresh = binding.expiry > transactions_.now() && binding.contact == contact->uri.text;
+  binding.event = seconds == 0 ? "unregistered" : is_refresh ? "refreshed" : "registered";
   binding.contact = contact->uri.text;
   binding.path = fields[Field::path];
   binding.expiry = transactions_.now() + std::chrono::seconds{seconds};
@@ -123,9 +139,10 @@ std::string_view Registrar::bind(uint32_t subscriber, const Flow& arrival, const
     }
   });
   fields.set(Field::expires, seconds);
-  fields.set(Field::number, settings_.subscribers.number(subscriber));
+  fields.set(Field::number, settings_.subscribers.number(subscriber, line));
   fields.set(Field::local, settings_.address);
   respond(registered_template(), fields, arrival, request);
+  if (line == Line::first) on_change_(subscriber);
   return {};
 }
 

@@ -1,6 +1,8 @@
 // The S-CSCF's registrar, with its HSS (TS 24.229 5.4.1).
 #pragma once
 
+#include <functional>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -16,16 +18,25 @@ struct Binding {
   std::string contact;  ///< The URI.
   std::string path;
   Time expiry;
+  /// What last happened to it, in the words of RFC 3680.
+  std::string_view event;
 };
 
 class Registrar {
  public:
-  Registrar(const Context& context, const CoreSettings& settings, Transactions& transactions);
+  /// `on_change` gets each subscriber whose first line was registered, refreshed or deregistered.
+  Registrar(const Context& context, const CoreSettings& settings, Transactions& transactions,
+            std::function<void(uint32_t)> on_change);
 
   /// Responds with 401 or 200 and returns empty, or returns the status to refuse with.
   std::string_view on_register(const Flow& arrival, const sip::Message& request);
   /// Null unless the subscriber is registered.
-  const Binding* binding(uint32_t subscriber) const;
+  const Binding* binding(uint32_t subscriber, Line line = Line::first) const;
+  /// Of the first line, also after it has ended.
+  const Binding& last_binding(uint32_t subscriber) const { return records_[subscriber].binding; }
+
+  void deregister(uint32_t subscriber);
+  void challenge_next(uint32_t subscriber) { records_[subscriber].must_authenticate = true; }
 
  private:
   struct Record {
@@ -33,6 +44,7 @@ class Registrar {
     /// The challenge that is waiting for its response; `nonce` is empty if none is.
     std::string nonce;
     Res expected{};
+    bool must_authenticate = false;
     Binding binding;
   };
 
@@ -47,6 +59,8 @@ class Registrar {
   Transactions& transactions_;
   Milenage milenage_;
   std::vector<Record> records_;
+  std::map<uint32_t, Binding> second_lines_;
+  std::function<void(uint32_t)> on_change_;
 };
 
 }  // namespace pcscf::sim

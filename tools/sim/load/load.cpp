@@ -15,6 +15,7 @@ Procedure procedure_of(Step step) {
     case Step::call: return Procedure::call;
     case Step::cancel: return Procedure::cancelled_call;
     case Step::message: return Procedure::message;
+    case Step::ping: return Procedure::ping;
     default: return Procedure::refresh;
   }
 }
@@ -74,7 +75,7 @@ void Load::start(Phones& phones, uint32_t phone) {
   ++in_progress_;
   ++waiting_;
   const Time now{std::chrono::duration_cast<Duration>(now_)};
-  if (once_per_phone()) return phones.start(procedure_of(report_.step), phone, now);
+  if (once_per_phone() || report_.step == Step::ping) return phones.start(procedure_of(report_.step), phone, now);
   const std::string& callee = pace_.callee.empty() ? phones.phone((phone + 1) % phones.count()).callable : pace_.callee;
   phones.start(procedure_of(report_.step), phone, callee, pace_.hold, now);
 }
@@ -88,7 +89,8 @@ void Load::on_reached(uint32_t phone) {
 
 void Load::on_result(const Result& result) {
   if (result.unprompted) {
-    if (!result.failure.empty()) faults_.add("a refresh that fell due failed: " + std::string(result.failure));
+    const char* const what = result.procedure == Procedure::subscription ? "a subscription" : "a refresh that fell due";
+    if (!result.failure.empty()) faults_.add(std::string(what).append(" failed: ").append(result.failure));
     return;
   }
   on_reached(result.phone);

@@ -12,9 +12,9 @@ namespace pcscf::sim {
 
 class Phones;
 
-enum class Step : uint8_t { register_, refresh, reauthenticate, deregister, call, cancel, message, wait };
-inline constexpr std::string_view step_names[] = {"register", "refresh", "reauthenticate", "deregister",
-                                                  "call",     "cancel",  "message",        "wait"};
+enum class Step : uint8_t { register_, refresh, reauthenticate, deregister, call, cancel, message, ping, wait };
+inline constexpr std::string_view step_names[] = {"register", "refresh", "reauthenticate", "deregister", "call",
+                                                  "cancel",   "message", "ping",           "wait"};
 
 struct Pace {
   /// Starts a second; 0 for as many as the other limits allow.
@@ -67,7 +67,7 @@ class Load : public Observer {
   bool done() const { return in_progress_ == 0 && exhausted(); }
 
   const StepReport& report() const { return report_; }
-  /// What the P-CSCF did wrong, and failures of refreshes that fell due.
+  /// What the P-CSCF did wrong, and failures of what phones began by themselves.
   const Reasons& faults() const { return faults_; }
 
   void on_result(const Result& result) override;

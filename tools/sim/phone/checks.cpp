@@ -39,8 +39,12 @@ std::string_view check_arrival(const Phone& phone, const Flow& arrival, const si
   }
   const Agreement* const set = phone.agreement(arrival.sa_set);
   if (set == nullptr) return "a message came on an SA that the phone has deleted";
+  if (arrival.transport == Transport::tcp && !message.is_request()) {
+    const bool ours = arrival.remote.port == set->pcscf.server && arrival.local.port == set->ue.client;
+    return ours ? "" : "a response came on a connection that the phone did not open";
+  }
   if (arrival.remote.port != set->pcscf.client || arrival.local.port != set->ue.server) {
-    return "a UDP message did not go from the P-CSCF's client port to the phone's server port";
+    return "a message did not go from the P-CSCF's client port to the phone's server port";
   }
   return {};
 }
@@ -54,6 +58,10 @@ std::string_view check_content(const Phone& phone, const Flow& arrival, const si
   if (set == nullptr) return {};
   if (message.is_request() && message.via.sent_by.port != set->pcscf.server) {
     return "the P-CSCF's Via does not name its protected server port";
+  }
+  if (message.is_request() &&
+      !sip::same_word(message.via.transport, arrival.transport == Transport::udp ? "UDP" : "TCP")) {
+    return "the P-CSCF's Via names another transport than its request took";
   }
   const bool makes_dialog =
       message.method() == Method::invite &&

@@ -18,7 +18,7 @@ struct PhoneSettings {
   Subscribers subscribers;
   IpAddress first_address;
   std::vector<Profile> profiles{generic_profile()};
-  /// Where clear SIP is sent from, and to.
+  /// Where clear SIP is sent from, and to. A connection comes from the port after `clear_port`.
   Port clear_port{5080};
   Endpoint pcscf;
   uint32_t expires = 600'000;
@@ -33,7 +33,7 @@ struct Agreement {
   SaSetId id;
   ProtectedPorts ue;
   ProtectedPorts pcscf;
-  std::string security_server;
+  std::string security_verify;
 };
 
 struct Phone {
@@ -42,6 +42,9 @@ struct Phone {
 
   uint32_t index = 0;
   IpAddress address;
+  /// Behind a NAT it offers UDP-enc-tun, and learns from the challenge the address to use inside its SAs.
+  EspMode mode = EspMode::transport;
+  IpAddress public_address;
   std::string imsi;
   Sqn sqn = 0;
 
@@ -50,11 +53,19 @@ struct Phone {
   uint32_t generation = 0;
   /// The ports and SPIs of the latest Security-Client.
   ProtectedPorts offer;
+  /// Those of the latest initial registration, and whether the next one repeats them, as after a restart.
+  ProtectedPorts initial_offer;
+  bool repeats_offer = false;
 
   bool registered = false;
   /// The default public identity, the URI that others call, and the Route of an initial request.
   std::string identity, callable, route;
-  Timer refresh_timer;
+  /// Refreshes the registration, or once that has ended deletes the SAs.
+  Timer timer;
+  Timer ping_timer;
+  /// The key of the reg subscription's dialog.
+  uint64_t subscription = 0;
+  Time subscribed_until;
 
   uint64_t call_id = 0;
   uint32_t cseq = 0;
@@ -70,15 +81,17 @@ struct Phone {
   };
   std::optional<Attempt> attempt;
 
+  std::string_view serial() const { return std::string_view(imsi).substr(imsi.size() - 6); }
   const Agreement* agreement(SaSetId id) const {
     for (const Agreement* set : {&current, &temporary, &previous}) {
       if (id && set->id == id) return set;
     }
     return nullptr;
   }
-  /// On UDP everything leaves from our client port for the P-CSCF's server port (TS 33.203 7.1).
+  /// Everything but a response on a connection leaves from our client port for the P-CSCF's server port
+  /// (TS 33.203 7.1).
   Flow flow_on(const Agreement& set, const IpAddress& pcscf) const {
-    return {Side::access, Transport::udp, {address, set.ue.client}, {pcscf, set.pcscf.server}, set.id};
+    return {Side::access, Transport::udp, {public_address, set.ue.client}, {pcscf, set.pcscf.server}, set.id};
   }
 };
 

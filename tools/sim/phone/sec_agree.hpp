@@ -10,9 +10,13 @@
 
 namespace pcscf::sim {
 
-/// A new client port and new SPIs. The server port of `last` stays, if it has one.
-ProtectedPorts next_offer(const ProtectedPorts& last, Random& random);
-void write_security_client(const Profile& profile, const ProtectedPorts& offer, sip::Writer& out);
+/// The ports and SPIs of an initial registration. They follow those of `last`, if it has any.
+ProtectedPorts first_offer(const Numbering& numbering, const ProtectedPorts& last, Random& random);
+/// A new client port and new SPIs. The server port stays.
+ProtectedPorts next_offer(const Numbering& numbering, const ProtectedPorts& last);
+void write_security_client(const Profile& profile, const ProtectedPorts& offer, EspMode mode, sip::Writer& out);
+/// The Security-Server of `challenge`, in the profile's order and spacing.
+void write_security_verify(const Profile& profile, const sip::MessageIndex& challenge, sip::Writer& out);
 
 struct Choice {
   AlgorithmPair algorithms;
@@ -20,6 +24,7 @@ struct Choice {
 };
 
 /// Of the entries of Security-Server that are complete and in `supported`, the first with the highest q.
-std::optional<Choice> choose_mechanism(const sip::MessageIndex& challenge, std::span<const AlgorithmPair> supported);
+std::optional<Choice> choose_mechanism(const sip::MessageIndex& challenge, std::span<const AlgorithmPair> supported,
+                                       EspMode mode = EspMode::transport);
 
 }  // namespace pcscf::sim

@@ -56,10 +56,12 @@ void RecordFile::add(const std::string& lines) {
 
 std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message) {
   return fmt::format(
-      R"({{"microseconds":{},"side":"{}","sent":{},"local":"{}","remote":"{}","esp":{},"bytes":{},"line":{},"cseq":{}}})"
+      R"({{"microseconds":{},"side":"{}","sent":{},"local":"{}","remote":"{}","esp":{},"tcp":{},"bytes":{},)"
+      R"("line":{},"cseq":{}}})"
       "\n",
       time.count(), flow.side == Side::core ? "core" : "access", sent, flow.local.to_string(), flow.remote.to_string(),
-      static_cast<bool>(flow.sa_set), message.size(), json_string(printable(message.substr(0, message.find('\r')))),
+      static_cast<bool>(flow.sa_set), flow.transport == Transport::tcp, message.size(),
+      json_string(printable(message.substr(0, message.find('\r')))),
       json_string(printable(sip::MessageIndex(message).value(sip::HeaderId::cseq))));
 }
 

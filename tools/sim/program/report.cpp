@@ -73,13 +73,15 @@ void print_summary(const Summary& summary, bool json) {
   const Tally& got = summary.received;
   if (json) {
     return print_line(fmt::format(
-        R"({{"ok":{},"answered":{},"acknowledged":{},"messages":{},"retransmissions":{},"faults":{},"dropped":{}}})",
-        summary.ok, got.answered, got.acknowledged, got.messages, summary.retransmissions,
+        R"({{"ok":{},"answered":{},"acknowledged":{},"messages":{},"notifications":{},"retransmissions":{},)"
+        R"("faults":{},"dropped":{}}})",
+        summary.ok, got.answered, got.acknowledged, got.messages, summary.notifications, summary.retransmissions,
         json_counts(summary.faults.counts()), json_counts(drops_of(summary.wire))));
   }
-  print_line(fmt::format("{:<15}{} calls answered here, {} acknowledged; {} messages received; {} retransmissions",
-                         summary.ok ? "passed" : "FAILED", got.answered, got.acknowledged, got.messages,
-                         summary.retransmissions));
+  print_line(fmt::format(
+      "{:<15}{} calls answered here, {} acknowledged; {} messages and {} NOTIFYs received; {} retransmissions",
+      summary.ok ? "passed" : "FAILED", got.answered, got.acknowledged, got.messages, summary.notifications,
+      summary.retransmissions));
   print_counts("faults", summary.faults.counts());
   print_counts("dropped", drops_of(summary.wire));
 }
@@ -88,8 +90,7 @@ void print_ready(bool json) {
   if (json) print_line(R"({"ready":true})");
 }
 
-void print_templates() {
-  const Profile profile = generic_profile();
+void print_templates(const Profile& profile) {
   std::string members;
   const auto add = [&](std::string_view name, const Template& shape) {
     members += fmt::format(R"({}"{}":{})", members.empty() ? "" : ",", name, json_string(shape.source()));

@@ -13,6 +13,8 @@ struct Summary {
   uint64_t retransmissions = 0;
   const Reasons& faults;
   const dataplane::Counters& wire;
+  /// Of the reg event, at the phones.
+  uint64_t notifications = 0;
 };
 
 /// `busy` is the time that the simulator had work during the step.
@@ -20,7 +22,7 @@ void print_step(const StepReport& report, Micros busy, bool json);
 void print_summary(const Summary& summary, bool json);
 /// Announces that everything is listening.
 void print_ready(bool json);
-void print_templates();
+void print_templates(const Profile& profile);
 
 /// `text` as a JSON string, in quotes.
 std::string json_string(std::string_view text);

@@ -21,6 +21,12 @@ Presence presence_of(const Options& options) {
   return presence;
 }
 
+TcpSettings tcp_settings_of(const Options& options) {
+  // A phone has a clear connection and two in each set.
+  const uint32_t phones = options.phones ? options.phones->subscribers.count : 0;
+  return {1024 + (1 + 2 * Phone::sets_per_phone) * phones, options.mtu};
+}
+
 /// Consumes what has been typed, up to one line. The end of the input counts as a line.
 bool line_typed() {
   for (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 0) > 0;) {
@@ -37,10 +43,11 @@ Session::Session(const Options& options)
       trace_(options.trace_path),
       sas_(options.sa_path),
       random_(options.seed ? std::make_unique<Random>(*options.seed) : std::make_unique<Random>()),
+      tcp_(tcp_settings_of(options), *this, *random_, now()),
       load_(options.pace) {
   const Presence presence = presence_of(options);
   link_ = options.dpdk ? open_dpdk_link(presence, *options.dpdk, counters_) : open_socket_link(presence, counters_);
-  const Context context{*this, load_, *random_, options.timing};
+  const Context context{*this, load_, *random_, options.timing, options.udp_fallback};
   if (options.phones) {
     esp_.emplace(*presence.access, *link_, counters_);
     phones_.emplace(context, *options.phones, now());
@@ -50,7 +57,36 @@ Session::Session(const Options& options)
 
 void Session::send(const Flow& flow, std::string_view message) {
   if (trace_) trace_.add(trace_line(now_, true, flow, message));
+  if (flow.transport == Transport::tcp) return tcp_.send(flow, message);
   flow.sa_set ? esp_->send(flow, message) : link_->send_udp(flow, message);
+}
+
+void Session::send_segment(const Flow& flow, const Segment& segment) {
+  if (flow.sa_set) return esp_->send(flow, segment);
+  std::array<uint8_t, max_mtu> room;
+  const auto bytes = std::span(room).first(segment.wire_size());
+  write_segment(bytes, flow, segment);
+  link_->send_tcp(flow, bytes);
+}
+
+void Session::remove(SaSetId id) {
+  tcp_.reset(id);
+  esp_->remove(id);
+}
+
+void Session::on_tcp(const Flow& arrival, dataplane::ConstBytes bytes) {
+  Flow flow = arrival;
+  const auto segment = read_segment(bytes, flow);
+  segment ? tcp_.on_segment(flow, *segment) : counters_.add(dataplane::Counter::tcp_malformed);
+}
+
+SynPolicy Session::on_syn(const Flow& arrival) {
+  return arrival.side == Side::core ? core_->on_syn(arrival) : phones_->on_syn(arrival);
+}
+
+void Session::on_undelivered(const Flow& flow, std::string_view message, uint32_t /*tag*/) {
+  counters_.add(dataplane::Counter::tcp_undelivered);
+  flow.side == Side::core ? core_->on_undelivered(flow, message, now()) : phones_->on_undelivered(flow, message, now());
 }
 
 bool Session::install(const SaSetSpec& spec) {
@@ -58,7 +94,7 @@ bool Session::install(const SaSetSpec& spec) {
   return esp_->install(spec);
 }
 
-void Session::on_udp(const Flow& arrival, std::string_view message) {
+void Session::on_message(const Flow& arrival, std::string_view message) {
   if (trace_) trace_.add(trace_line(now_, false, arrival, message));
   arrival.side == Side::core ? core_->on_message(arrival, message, now())
                              : phones_->on_message(arrival, message, now());
@@ -73,6 +109,7 @@ Micros Session::read_clock() {
 }
 
 bool Session::turn() {
+  tcp_.on_time(now());
   if (phones_) phones_->on_time(now());
   if (core_) core_->on_time(now());
   bool worked = stepping_ && load_.advance(*phones_, now_);
@@ -101,6 +138,13 @@ Micros Session::run_until(Finished finished) {
   return busy;
 }
 
+void Session::settle() {
+  const Time deadline = now() + options_.timing.timeout();
+  run_until([&] {
+    return phones_->transactions().pending() + (core_ ? core_->transactions().pending() : 0) == 0 || now() >= deadline;
+  });
+}
+
 bool Session::run_step(Step step) {
   if (options_.pause) run_until(line_typed);
   if (interrupted != 0) return false;
@@ -109,6 +153,7 @@ bool Session::run_step(Step step) {
   stepping_ = true;
   const Micros busy = run_until([this] { return load_.done(); });
   stepping_ = false;
+  settle();
   print_step(load_.report(), busy, options_.json);
   if (step == Step::wait) interrupted = 0;
   return interrupted == 0 && load_.report().failures.total() == 0;
@@ -120,6 +165,10 @@ bool Session::run() {
   bool ok = true;
   for (const Step step : options_.steps) ok &= run_step(step);
   if (!phones_) run_until([this] { return options_.pace.duration > Micros{0} && now_ >= options_.pace.duration; });
+  // As a kernel would. Else the P-CSCF would lose its next message on each connection, perhaps to the next run.
+  tcp_.reset_all();
+  if (esp_) esp_->flush();
+  link_->flush();
 
   Summary summary{ok && load_.faults().total() == 0, {}, 0, load_.faults(), counters_};
   const auto add = [&](const auto& party) {
@@ -131,6 +180,7 @@ bool Session::run() {
   };
   add(phones_);
   add(core_);
+  if (phones_) summary.notifications = phones_->notifications();
   print_summary(summary, options_.json);
   return summary.ok;
 }

@@ -5,11 +5,12 @@
 #include "tools/sim/core/home_core.hpp"
 #include "tools/sim/phone/phones.hpp"
 #include "tools/sim/program/records.hpp"
+#include "tools/sim/tcp/tcp_stack.hpp"
 #include "tools/sim/wire/phone_esp.hpp"
 
 namespace pcscf::sim {
 
-class Session : private Output, private LinkReceiver {
+class Session : private Output, private LinkReceiver, private TcpUser {
  public:
   /// Throws std::runtime_error.
   explicit Session(const Options& options);
@@ -21,11 +22,19 @@ class Session : private Output, private LinkReceiver {
  private:
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override;
-  void remove(SaSetId id) override { esp_->remove(id); }
-  void on_udp(const Flow& arrival, std::string_view message) override;
+  void remove(SaSetId id) override;
+  void close(const Flow& flow) override { tcp_.close(flow); }
+  void send_segment(const Flow& flow, const Segment& segment) override;
+  SynPolicy on_syn(const Flow& arrival) override;
+  void on_message(const Flow& arrival, std::string_view message) override;
+  void on_undelivered(const Flow& flow, std::string_view message, uint32_t tag) override;
+  void on_udp(const Flow& arrival, std::string_view message) override { on_message(arrival, message); }
+  void on_tcp(const Flow& arrival, dataplane::ConstBytes bytes) override;
   void on_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) override;
 
   bool run_step(Step step);
+  /// Lets the transactions that a step has set off, such as NOTIFYs, come to an end.
+  void settle();
   /// Turns the loop until `finished()` or a signal, and returns how long it had work.
   template <class Finished>
   Micros run_until(Finished finished);
@@ -41,6 +50,7 @@ class Session : private Output, private LinkReceiver {
   std::unique_ptr<Random> random_;
   std::unique_ptr<Link> link_;
   std::optional<PhoneEsp> esp_;
+  TcpStack tcp_;
   Load load_;
   bool stepping_ = false;
   std::optional<Phones> phones_;

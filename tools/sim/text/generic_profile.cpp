@@ -98,7 +98,7 @@ void add_responses(Profile& profile) {
 }  // namespace
 
 Profile generic_profile() {
-  Profile profile{.name = "generic", .offer_separator = ", "};
+  Profile profile{.name = "generic"};
   for (const Integrity integrity : {Integrity::hmac_md5_96, Integrity::hmac_sha1_96}) {
     for (const Cipher cipher : {Cipher::des_ede3_cbc, Cipher::aes_cbc, Cipher::null}) {
       profile.algorithms.push_back({integrity, cipher});
@@ -107,6 +107,8 @@ Profile generic_profile() {
   profile.offer = Template(
       "ipsec-3gpp;alg={alg};ealg={ealg};prot=esp;mod=trans;spi-c={spi_c};spi-s={spi_s};port-c={port_c};port-s={port_"
       "s}");
+  profile.call_id = Template("{token}@{ip}");
+  profile.dial = Template("tel:{number}");
   add_requests(profile);
   add_responses(profile);
   return profile;

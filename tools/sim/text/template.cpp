@@ -27,6 +27,7 @@ void Fields::set_local(const Endpoint& local, Transport transport) {
   (*this)[Field::ip_version] = local.address.is_v4() ? "IP4" : "IP6";
   set(Field::local, local);
   const std::string_view host = (*this)[Field::local].substr(0, (*this)[Field::local].rfind(':'));
+  (*this)[Field::host] = host;
   (*this)[Field::ip] = local.address.is_v4() ? host : host.substr(1, host.size() - 2);
 }
 

@@ -12,12 +12,14 @@
 #define PCSCF_SIM_FIELDS(X)                                                                       \
   /* Who speaks. `local` is address and port; `ip_version` is IP4 or IP6. */                      \
   X(domain) X(user) X(identity) X(transport) X(local) X(ip) X(ip_version)                         \
+  /* `host` is `ip` as in a URI; `serial` six digits; `digits` is `number` as dialled at home. */  \
+  X(host) X(serial) X(number) X(digits)                                                           \
   /* Transaction and dialog. `from` and `to` are whole values. */                                 \
   X(target) X(status) X(branch) X(vias) X(route) X(record_route) X(from) X(to) X(call_id) X(cseq) \
-  X(rack) X(session) X(length)                                                                    \
+  X(rack) X(session) X(token) X(decimal) X(length) X(body)                                        \
   /* Registration. `credentials` are the digest parameters that follow `uri`. */                  \
   X(expires) X(security_client) X(security_verify) X(realm) X(credentials)                        \
-  X(nonce) X(qop) X(ck) X(ik) X(path) X(contact) X(number)                                        \
+  X(nonce) X(qop) X(ck) X(ik) X(path) X(contact)                                                  \
   /* One entry of Security-Client. */                                                             \
   X(alg) X(ealg) X(spi_c) X(spi_s) X(port_c) X(port_s)
 // clang-format on
@@ -36,6 +38,7 @@ class Fields {
 
   /// A value assigned here is not copied: it must outlive the rendering.
   std::string_view& operator[](Field field) { return values_[static_cast<size_t>(field)]; }
+  std::string_view operator[](Field field) const { return values_[static_cast<size_t>(field)]; }
   /// Formats and keeps the pieces.
   template <class... Pieces>
   void set(Field field, const Pieces&... pieces) {
@@ -47,7 +50,7 @@ class Fields {
     write(scratch_);
     (*this)[field] = scratch_.text().substr(start);
   }
-  /// Sets `transport`, `local`, `ip` and `ip_version`.
+  /// Sets `transport`, `local`, `host`, `ip` and `ip_version`.
   void set_local(const Endpoint& local, Transport transport);
 
  private:

@@ -15,6 +15,7 @@ constexpr auto peer_timeout = 10s;
 
 struct IgnoringReceiver : LinkReceiver {
   void on_udp(const Flow& /*arrival*/, std::string_view /*message*/) override {}
+  void on_tcp(const Flow& /*arrival*/, dataplane::ConstBytes /*segment*/) override {}
   void on_esp(const IpAddress& /*source*/, const IpAddress& /*destination*/, dataplane::ConstBytes /*esp*/) override {}
 };
 
@@ -42,6 +43,11 @@ class DpdkLink : public Link {
     dataplane::write_udp(datagram, flow.local, flow.remote);
     Station& station = flow.side == Side::core ? *core_ : *access_;
     station.send({flow.local.address, flow.remote.address, dataplane::Protocol::udp}, datagram);
+  }
+
+  void send_tcp(const Flow& flow, dataplane::ConstBytes segment) override {
+    Station& station = flow.side == Side::core ? *core_ : *access_;
+    station.send({flow.local.address, flow.remote.address, dataplane::Protocol::tcp}, segment);
   }
 
   void send_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) override {

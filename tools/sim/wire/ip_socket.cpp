@@ -1,5 +1,6 @@
 #include "tools/sim/wire/ip_socket.hpp"
 
+#include <linux/filter.h>
 #include <netinet/in.h>
 #include <sys/socket.h>
 #include <unistd.h>
@@ -33,6 +34,24 @@ bool set_option(int descriptor, int level, int option, int value) {
   return setsockopt(descriptor, level, option, &value, sizeof value) == 0;
 }
 
+int open_socket(IpSocket::Kind kind, bool v4) {
+  using Kind = IpSocket::Kind;
+  const int type = kind == Kind::udp ? SOCK_DGRAM : kind == Kind::mute ? SOCK_STREAM : SOCK_RAW;
+  const int protocol = kind == Kind::udp ? IPPROTO_UDP : kind == Kind::esp ? IPPROTO_ESP : IPPROTO_TCP;
+  const int descriptor = socket(v4 ? AF_INET : AF_INET6, type | SOCK_CLOEXEC, protocol);
+  if (descriptor >= 0) return descriptor;
+  throw std::system_error(errno, std::generic_category(),
+                          type == SOCK_RAW ? "cannot open a raw socket for ESP and TCP, which needs root or CAP_NET_RAW"
+                                           : "cannot open a socket");
+}
+
+bool listen_mutely(int descriptor) {
+  sock_filter drop{BPF_RET | BPF_K, 0, 0, 0};
+  const sock_fprog program{1, &drop};
+  return setsockopt(descriptor, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof program) == 0 &&
+         listen(descriptor, 1) == 0;
+}
+
 /// One datagram with its peer's address and one packet-info control message.
 struct SocketMessage : msghdr {
   SocketMessage(const uint8_t* bytes, size_t size) : msghdr{}, part{const_cast<uint8_t*>(bytes), size} {
@@ -55,15 +74,7 @@ struct SocketMessage : msghdr {
 }  // namespace
 
 IpSocket::IpSocket(Kind kind, const Endpoint& local, bool every_address)
-    : kind_(kind),
-      v4_(local.address.is_v4()),
-      descriptor_(socket(v4_ ? AF_INET : AF_INET6, (kind == Kind::udp ? SOCK_DGRAM : SOCK_RAW) | SOCK_CLOEXEC,
-                         kind == Kind::udp ? 0 : IPPROTO_ESP)) {
-  if (descriptor_ < 0) {
-    throw std::system_error(errno, std::generic_category(),
-                            kind == Kind::udp ? "cannot open a UDP socket"
-                                              : "cannot open a raw socket for ESP, which needs root or CAP_NET_RAW");
-  }
+    : kind_(kind), v4_(local.address.is_v4()), descriptor_(open_socket(kind, v4_)) {
   if (!set_option(descriptor_, SOL_SOCKET, SO_RCVBUFFORCE, socket_buffer_size)) {
     set_option(descriptor_, SOL_SOCKET, SO_RCVBUF, socket_buffer_size);
   }
@@ -77,7 +88,7 @@ IpSocket::IpSocket(Kind kind, const Endpoint& local, bool every_address)
     if (every_address) set_option(descriptor_, IPPROTO_IPV6, IPV6_FREEBIND, 1);
   }
   const SocketAddress address = socket_address(local, every_address);
-  if (bind(descriptor_, &address.any, sizeof address) != 0) {
+  if (bind(descriptor_, &address.any, sizeof address) != 0 || (kind == Kind::mute && !listen_mutely(descriptor_))) {
     const int error = errno;
     close(descriptor_);
     throw std::system_error(error, std::generic_category(), "cannot listen on " + local.to_string());
@@ -106,7 +117,7 @@ std::optional<IpSocket::Received> IpSocket::receive(dataplane::Bytes buffer) con
   const auto* const peer = v4_ ? reinterpret_cast<const uint8_t*>(&message.peer.v4.sin_addr)  //
                                : message.peer.v6.sin6_addr.s6_addr;
   // A raw IPv4 socket also gives the IP header.
-  const size_t skipped = kind_ == Kind::esp && v4_ ? (buffer[0] & 15U) * 4 : 0;
+  const size_t skipped = kind_ != Kind::udp && v4_ ? (buffer[0] & 15U) * 4 : 0;
   return Received{{read(peer), Port{ntohs(message.peer.v6.sin6_port)}},
                   read(message.local_address(v4_, offsetof(in_pktinfo, ipi_addr))),
                   buffer.first(size).subspan(skipped)};

@@ -1,4 +1,4 @@
-// A UDP or raw ESP socket that can send from, and tell apart, many local addresses.
+// A UDP socket, or a raw one for ESP or TCP, that can send from, and tell apart, many local addresses.
 #pragma once
 
 #include <optional>
@@ -10,7 +10,13 @@ namespace pcscf::sim {
 
 class IpSocket {
  public:
-  enum class Kind : uint8_t { udp, esp };
+  enum class Kind : uint8_t {
+    udp,
+    esp,
+    tcp,
+    /// Holds a TCP port and discards what comes to it, so that the kernel does not reset the connections of `tcp`.
+    mute,
+  };
   struct Received {
     Endpoint source;
     IpAddress destination;

@@ -1,4 +1,4 @@
-// A way to the wire for clear UDP and for finished ESP packets.
+// A way to the wire for clear UDP, and for finished TCP segments and ESP packets.
 #pragma once
 
 #include <memory>
@@ -30,6 +30,8 @@ class LinkReceiver {
   virtual ~LinkReceiver() = default;
 
   virtual void on_udp(const Flow& arrival, std::string_view message) = 0;
+  /// `arrival` has no ports yet.
+  virtual void on_tcp(const Flow& arrival, dataplane::ConstBytes segment) = 0;
   virtual void on_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) = 0;
 };
 
@@ -41,6 +43,7 @@ class Link {
   virtual ~Link() = default;
 
   virtual void send_udp(const Flow& flow, std::string_view message) = 0;
+  virtual void send_tcp(const Flow& flow, dataplane::ConstBytes segment) = 0;
   virtual void send_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) = 0;
   virtual void flush() {}
   /// Returns whether anything came.
@@ -49,7 +52,7 @@ class Link {
   virtual void rest(Duration idle) = 0;
 };
 
-/// Kernel sockets. The phones' addresses must be local, and ESP needs CAP_NET_RAW. Throws std::runtime_error.
+/// Kernel sockets. The phones' addresses must be local, and ESP and TCP need CAP_NET_RAW. Throws std::runtime_error.
 std::unique_ptr<Link> open_socket_link(const Presence& presence, dataplane::Counters& counters);
 
 struct DpdkSettings {

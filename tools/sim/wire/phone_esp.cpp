@@ -40,8 +40,10 @@ bool PhoneEsp::install(const SaSetSpec& spec) {
   const auto key = engine_->add_key(spec.algorithms, spec.keys);
   if (!key) return false;
   // The upper half of the counter IVs is left to the P-CSCF, which shares the key.
-  const dataplane::OutboundSa outbound{spec.local.server_spi, 0, random_.next() >> 2};
-  sets_[spec.id.slot] = {spec.id.generation, *key, crypto::esp_layout(spec.algorithms), spec.ue, spec.local, outbound};
+  const dataplane::OutboundSa from_client{spec.local.server_spi, 0, random_.next() >> 3};
+  const dataplane::OutboundSa from_server{spec.local.client_spi, 0, uint64_t{1} << 62 | random_.next() >> 3};
+  sets_[spec.id.slot] = {spec.id.generation, *key,       crypto::esp_layout(spec.algorithms), spec.ue, spec.local,
+                         from_client,        from_server};
   return true;
 }
 
@@ -52,18 +54,28 @@ void PhoneEsp::remove(SaSetId id) {
   }
 }
 
-void PhoneEsp::send(const Flow& flow, std::string_view message) {
+template <class Write>
+void PhoneEsp::queue(const Flow& flow, Protocol protocol, size_t size, Write write) {
   Set* const set = find(flow.sa_set);
   if (set == nullptr) return counters_.add(Counter::esp_no_sa);
-  if (set->outbound.last_sequence == UINT32_MAX) return counters_.add(Counter::esp_sequence_exhausted);
+  dataplane::OutboundSa& sa = flow.local.port == set->ue.client ? set->from_client : set->from_server;
+  if (sa.last_sequence == UINT32_MAX) return counters_.add(Counter::esp_sequence_exhausted);
   if (outbound_.full()) seal();
-  const size_t size = dataplane::udp_header_size + message.size();
   const Packet job{{set->key, crypto::Operation::seal}, flow.sa_set, flow.local.address};
   const dataplane::Bytes packet = outbound_.add(job, dataplane::esp_packet_size(set->layout, size)).packet;
-  const dataplane::Bytes datagram = packet.subspan(dataplane::esp_payload_offset(set->layout), size);
-  std::memcpy(&datagram[dataplane::udp_header_size], message.data(), message.size());
-  dataplane::write_udp(datagram, flow.local, flow.remote);
-  set->outbound.frame(packet, set->layout, Protocol::udp, size, random_);
+  write(packet.subspan(dataplane::esp_payload_offset(set->layout), size));
+  sa.frame(packet, set->layout, protocol, size, random_);
+}
+
+void PhoneEsp::send(const Flow& flow, std::string_view message) {
+  queue(flow, Protocol::udp, dataplane::udp_header_size + message.size(), [&](dataplane::Bytes datagram) {
+    std::memcpy(&datagram[dataplane::udp_header_size], message.data(), message.size());
+    dataplane::write_udp(datagram, flow.local, flow.remote);
+  });
+}
+
+void PhoneEsp::send(const Flow& flow, const Segment& segment) {
+  queue(flow, Protocol::tcp, segment.wire_size(), [&](dataplane::Bytes out) { write_segment(out, flow, segment); });
 }
 
 void PhoneEsp::seal() {
@@ -114,11 +126,16 @@ Refusal PhoneEsp::open(const Packet& packet, LinkReceiver& receiver) {
 
   dataplane::EspPayload payload;
   if (const Refusal refusal = dataplane::parse_esp_payload(packet.packet, set->layout, payload)) return refusal;
+  const auto ports = to_server ? dataplane::PortPair{set->pcscf.client, set->ue.server}
+                               : dataplane::PortPair{set->pcscf.server, set->ue.client};
+  if (payload.protocol == Protocol::tcp) {
+    if (payload.bytes.size() < 4 || dataplane::ports_of(payload.bytes) != ports) return Counter::esp_wrong_ports;
+    receiver.on_tcp({Side::access, Transport::tcp, {packet.phone}, {access_.pcscf}, packet.set}, payload.bytes);
+    return {};
+  }
   if (payload.protocol != Protocol::udp) return Counter::esp_wrong_protocol;
   dataplane::UdpDatagram udp;
   if (const Refusal refusal = dataplane::parse_udp(access_.pcscf, packet.phone, payload.bytes, udp)) return refusal;
-  const auto ports = to_server ? dataplane::PortPair{set->pcscf.client, set->ue.server}
-                               : dataplane::PortPair{set->pcscf.server, set->ue.client};
   if (udp.ports != ports) return Counter::esp_wrong_ports;
   receiver.on_udp(
       {Side::access, Transport::udp, {packet.phone, ports.destination}, {access_.pcscf, ports.source}, packet.set},

@@ -6,6 +6,7 @@
 #include "common/memory/lazy_array.hpp"
 #include "dataplane/esp/outbound_sa.hpp"
 #include "dataplane/esp/replay_window.hpp"
+#include "tools/sim/tcp/segment.hpp"
 #include "tools/sim/wire/link.hpp"
 
 namespace pcscf::sim {
@@ -18,9 +19,10 @@ class PhoneEsp {
   bool install(const SaSetSpec& spec);
   void remove(SaSetId id);
   void send(const Flow& flow, std::string_view message);
+  void send(const Flow& flow, const Segment& segment);
 
   void receive(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet);
-  /// Passes each authentic message to `receiver.on_udp`, with its set in the flow.
+  /// Passes each authentic message or segment to `receiver`, with its set in the flow.
   void deliver(LinkReceiver& receiver);
   void flush();
 
@@ -30,8 +32,7 @@ class PhoneEsp {
     crypto::KeyId key;
     crypto::EspLayout layout;
     ProtectedPorts ue, pcscf;
-    /// From the phone's client port: all that UDP sends on.
-    dataplane::OutboundSa outbound;
+    dataplane::OutboundSa from_client, from_server;
     dataplane::ReplayWindow at_client, at_server;
   };
   struct Packet : crypto::Job {
@@ -56,6 +57,9 @@ class PhoneEsp {
 
   Set* find(SaSetId id) { return sets_[id.slot].generation == id.generation ? &sets_[id.slot] : nullptr; }
   dataplane::Refusal open(const Packet& packet, LinkReceiver& receiver);
+  /// `write` fills in the payload of `size` bytes.
+  template <class Write>
+  void queue(const Flow& flow, dataplane::Protocol protocol, size_t size, Write write);
   void seal();
 
   Presence::Access access_;

@@ -84,6 +84,9 @@ Refusal Station::on_frame(dataplane::Bytes bytes, LinkReceiver& receiver, Time n
   if (packet.protocol == Protocol::esp && setup_.side == Side::access) {
     receiver.on_esp(packet.source, packet.destination, packet.payload);
   }
+  if (packet.protocol == Protocol::tcp) {
+    receiver.on_tcp({setup_.side, Transport::tcp, {packet.destination}, {packet.source}}, packet.payload);
+  }
   if (packet.protocol != Protocol::udp) return {};
   dataplane::UdpDatagram udp;
   if (const Refusal refusal = parse_udp(packet.source, packet.destination, packet.payload, udp)) return refusal;

@@ -1,0 +1,125 @@
+// What an arriving segment does (RFC 9293 3.10.7).
+#include "control/pcscf.hpp"
+#include "tools/sim/tcp/tcp_stack.hpp"
+
+namespace pcscf::sim {
+namespace {
+
+constexpr uint16_t default_mss = 536;
+
+bool is_near(uint32_t sequence, uint32_t expected) { return sequence - expected + UINT16_MAX <= 2U * UINT16_MAX; }
+
+}  // namespace
+
+Frame frame_for_client(std::string_view received) {
+  return received.starts_with("\r\n") ? Frame{2} : control::frame_message(received);
+}
+
+void TcpStack::on_segment(const Flow& arrival, const Segment& segment) {
+  Connection* const connection = find(arrival);
+  if (connection != nullptr && connection->state == State::syn_sent) return on_syn_answer(*connection, segment);
+  if (segment.has(Segment::rst)) {
+    if (connection != nullptr && is_near(segment.sequence, connection->expected)) destroy(*connection);
+    return;
+  }
+  if (!segment.has(Segment::ack)) return segment.has(Segment::syn) ? on_syn(arrival, segment, connection) : void();
+  if (connection == nullptr) return refuse(arrival, segment);
+  if (connection->state == State::syn_received) {
+    if (segment.acknowledged != connection->oldest) return refuse(arrival, segment);
+    connection->state = State::open;
+    connection->repetitions = 0;
+    connection->timer.cancel();
+  }
+  take_ack(*connection, segment);
+  if (!take_data(*connection, segment)) return;
+  pump(*connection);
+  if (connection->owes_ack) emit(*connection, connection->highest, Segment::ack);
+  if (connection->peer_finished && connection->finished()) destroy(*connection);
+}
+
+void TcpStack::refuse(const Flow& arrival, const Segment& segment) {
+  user_.send_segment(arrival, segment.has(Segment::ack)
+                                  ? Segment{segment.acknowledged, 0, Segment::rst}
+                                  : Segment{0, segment.sequence + 1, Segment::rst | Segment::ack});
+}
+
+void TcpStack::learn_from_syn(Connection& connection, const Segment& syn) const {
+  connection.expected = syn.sequence + 1;
+  connection.peer_window = syn.window;
+  connection.mss = std::min(syn.mss != 0 ? syn.mss : default_mss, own_mss(connection.flow));
+}
+
+void TcpStack::on_syn(const Flow& arrival, const Segment& syn, Connection* earlier) {
+  if (earlier != nullptr) {
+    // Protected ports are fixed, so a new connection takes the place of one that the peer has forgotten.
+    if (is_near(syn.sequence, earlier->expected)) return earlier->state == State::open ? void() : emit_syn(*earlier);
+    destroy(*earlier);
+  }
+  const SynPolicy policy = user_.on_syn(arrival);
+  if (policy == SynPolicy::ignore) return;
+  Connection* const connection = policy == SynPolicy::accept ? create(arrival, State::syn_received) : nullptr;
+  if (connection == nullptr) return refuse(arrival, syn);
+  learn_from_syn(*connection, syn);
+  emit_syn(*connection);
+}
+
+void TcpStack::on_syn_answer(Connection& connection, const Segment& segment) {
+  if (!segment.has(Segment::ack)) return;
+  if (segment.acknowledged != connection.oldest) {
+    return segment.has(Segment::rst) ? void() : refuse(connection.flow, segment);
+  }
+  if (segment.has(Segment::rst)) return destroy(connection);
+  if (!segment.has(Segment::syn)) return;
+  learn_from_syn(connection, segment);
+  connection.state = State::open;
+  connection.repetitions = 0;
+  connection.timer.cancel();
+  emit(connection, connection.next, Segment::ack);
+  pump(connection);
+}
+
+void TcpStack::take_ack(Connection& connection, const Segment& segment) {
+  const uint32_t progress = segment.acknowledged - connection.oldest;
+  if (progress > connection.highest - connection.oldest) return;
+  connection.peer_window = segment.window;
+  if (progress == 0) return;
+  if (progress > connection.next - connection.oldest) connection.next = segment.acknowledged;
+  connection.oldest = segment.acknowledged;
+  std::list<Outgoing>& output = connection.output;
+  while (!output.empty() && connection.oldest - connection.output_begin >= output.front().text.size()) {
+    connection.output_begin += static_cast<uint32_t>(output.front().text.size());
+    output.pop_front();
+  }
+  connection.repetitions = 0;
+  connection.timer.cancel();
+}
+
+bool TcpStack::take_data(Connection& connection, const Segment& segment) {
+  const uint32_t known = connection.expected - segment.sequence;
+  // A keep-alive probe or a repeated SYN is one byte back. No other empty segment is answered, so that none can loop.
+  connection.owes_ack = known == 1 || !segment.data.empty() || segment.has(Segment::fin);
+  if (known > segment.data.size() || segment.has(Segment::syn) || connection.peer_finished) return true;
+  connection.expected += static_cast<uint32_t>(segment.data.size() - known);
+
+  // The user may end this connection while it reads from it.
+  const Handle<Connection> handle = connections_.handle_of(connection);
+  const Flow flow = connection.flow;
+  const std::string input = std::exchange(connection.input, {}).append(segment.data.substr(known));
+  std::string_view rest = input;
+  for (Frame frame; !rest.empty() && (frame = settings_.frame(rest)).size != 0; rest.remove_prefix(frame.size)) {
+    user_.on_message(flow, rest.substr(0, frame.size));
+    if (connections_.find(handle) == nullptr) return false;
+    if (frame.last) {
+      abort(connection);
+      return false;
+    }
+  }
+  connection.input = rest;
+  if (segment.has(Segment::fin)) {
+    ++connection.expected;
+    connection.peer_finished = connection.closing = connection.owes_ack = true;
+  }
+  return true;
+}
+
+}  // namespace pcscf::sim
