@@ -34,7 +34,7 @@ def run_steps(lab, pcscfd, steps, phones, options=()):
     return summary
 
 
-@pytest.mark.parametrize("options", [[], ["--ipv6"]], ids=["ipv4", "ipv6"])
+@pytest.mark.parametrize("options", [[], ["--ipv6"], ["--plain"]], ids=["ipv4", "ipv6", "plain"])
 def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_path, options):
     output = tmp_path / "with a space"
     demo = subprocess.run([TOOLS / "demo", "--output", output, *options], capture_output=True, text=True, timeout=300)
@@ -42,6 +42,8 @@ def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_pat
     for arrow in ("-- REGISTER --", "== REGISTER ==", "== INVITE ==", "-- INVITE, TCP --", "== INVITE, TCP ==",
                   "-- SUBSCRIBE --", "-- NOTIFY --", "== 200 OK (BYE) =="):
         assert arrow in demo.stdout
+    protected = [line for line in demo.stdout.splitlines() if "==" in line and "|" in line]
+    assert {line.endswith(" bytes") for line in protected} == {"--plain" not in options}
     if not shutil.which("tshark"):
         pytest.skip("tshark is not installed")
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmark import fast_path, kamailio
+from benchmark import fast_path, kamailio, sigcomp
 from benchmark.measurement import Measurement
 from lab.namespace import LabError
 from lab.network import run_tool
@@ -63,7 +63,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__)
     parser.add_argument("--quick", action="store_true", help="fewer scenarios, and only at full speed")
     parser.add_argument("--json", action="store_true", help="end with one line of JSON")
+    parser.add_argument("--sigcomp", action="store_true", help="only SigComp's sizes and times, which take a second")
     arguments = parser.parse_args()
+    if arguments.sigcomp:
+        only = sigcomp.report()
+        if arguments.json:
+            print(json.dumps(only))
+        return
     plan = QUICK if arguments.quick else FULL
     cpus = choose_cpus()
     os.sched_setaffinity(0, {cpus[1]})
@@ -98,6 +104,8 @@ def main() -> None:
                     f"{flow}_generator_limited": ours[flow].load < SATURATED,
                     f"{flow}_kamailio_cpu_us": round(theirs[flow].cpu_microseconds, 2)}
     print(f"A registered phone takes {results.bytes_per_ue} bytes.")
+    print()
+    figures |= sigcomp.report()
     if arguments.json:
         print(json.dumps(figures))
 

@@ -17,6 +17,10 @@ STEPS = {
 }
 # Wireshark reads these, and esp_sa, from the folder that WIRESHARK_CONFIG_DIR names.
 WIRESHARK_PREFERENCES = "esp.enable_encryption_decode: TRUE\nesp.enable_authentication_check: TRUE\n"
+# It finds plain SIP on any port by itself, but must be told of SigComp on pcscfd's protected ports.
+WIRESHARK_PREFERENCES += "sigcomp.decomp.msg: TRUE\n"
+WIRESHARK_PORTS = "".join(f"decode_as_entry: {transport}.port,{port},(none),SIP\n"
+                          for transport in ("udp", "tcp") for port in (6100, 5100, 5101, 5102, 5103))
 
 
 def notified(trace: Path) -> bool:
@@ -25,10 +29,10 @@ def notified(trace: Path) -> bool:
     return sum(each["side"] == "core" and not each["sent"] and each["cseq"].endswith("NOTIFY") for each in records) >= 2
 
 
-def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, profile: str) -> list[ladder.Message]:
+def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, options: list[str]) -> list[ladder.Message]:
     trace = lab.folder / "trace"
     simulator = Simulator(lab, list(STEPS), ["--phones", 2, "--count", 1, "--concurrency", 1, "--hold", 0.2,
-                                             "--rate", 4, "--profile", profile,
+                                             "--rate", 4, *options,
                                              "--trace", trace, "--export-sa", output / "esp_sa"])
     messages: list[ladder.Message] = []
     for step, title in STEPS.items():
@@ -53,22 +57,27 @@ def main() -> None:
     parser.add_argument("--ipv6", action="store_true", help="use IPv6 on both sides")
     parser.add_argument("--profile", default="generic", metavar="NAME[,NAME]",
                         help="the make of the phones, or of each, such as samsung,apple (generic)")
+    parser.add_argument("--plain", action="store_true", help="leave SigComp out")
     parser.add_argument("--output", type=Path, default=Path(__file__).parents[2] / "build" / "demo", metavar="DIR",
                         help="where the capture and its keys go (build/demo)")
     arguments = parser.parse_args()
     output = arguments.output.resolve()
     output.mkdir(parents=True, exist_ok=True)
     pcap = output / "demo.pcap"
-    if not (output / "preferences").exists():
-        (output / "preferences").write_text(WIRESHARK_PREFERENCES)
+    for name, text in ("preferences", WIRESHARK_PREFERENCES), ("decode_as_entries", WIRESHARK_PORTS):
+        if not (output / name).exists():
+            (output / name).write_text(text)
+    options = ["--profile", arguments.profile, *([] if arguments.plain else ["--sigcomp"])]
 
     with Lab("veth", IPV6 if arguments.ipv6 else IPV4) as lab:
         pcscfd = Pcscfd(lab)
         print(f"pcscfd is running in a private network: {pcscfd.show('status')['fast_path']}")
         print("In the ladders, ===> is SIP in ESP and ---> is clear SIP; by UDP unless they say TCP.")
+        if not arguments.plain:
+            print("The phones use SigComp: on the right is each message's size before and after.")
         capture = Capture(lab)
         try:
-            messages = run_steps(lab, pcscfd, capture, output, arguments.profile)
+            messages = run_steps(lab, pcscfd, capture, output, options)
         finally:
             capture.save(pcap)
         protected = sum(message.esp for message in messages)
@@ -78,6 +87,9 @@ def main() -> None:
         pcscfd.stop()
 
     print(f"\nBoth phones registered and the call completed: {len(messages)} messages, {protected} of them in ESP.")
+    if compressed := [message for message in messages if message.compressed_size]:
+        print(f"SigComp made {sum(message.size for message in compressed)} bytes into "
+              f"{sum(message.compressed_size for message in compressed)}, bytecode included.")
     print("The capture holds both of pcscfd's links. To read it decrypted (tshark -r works the same):")
     print(f"  WIRESHARK_CONFIG_DIR={shlex.quote(str(output))} wireshark {shlex.quote(str(pcap))}")
 

@@ -15,6 +15,9 @@ class Message:
     destination: int
     label: str
     esp: bool
+    size: int
+    # 0 without SigComp.
+    compressed_size: int
 
     @staticmethod
     def from_trace(line: str, phone_a: str) -> "Message":
@@ -28,7 +31,8 @@ class Message:
         if record["tcp"]:
             label += ", TCP"
         source, destination = (party, PCSCF) if record["sent"] else (PCSCF, party)
-        return Message(record["microseconds"], source, destination, label, record["esp"])
+        return Message(record["microseconds"], source, destination, label, record["esp"], record["bytes"],
+                       record["compressed_bytes"])
 
 
 def heading() -> str:
@@ -45,4 +49,5 @@ def draw(message: Message, origin_microseconds: int) -> str:
     arrow = shaft + ">" if message.source < message.destination else "<" + shaft
     lines = (" " * (SPACING - 1)).join("|" * len(COLUMNS))
     time = f"{(message.microseconds - origin_microseconds) / 1000:.1f}".rjust(MARGIN - 5).ljust(MARGIN)
-    return time + lines[:left + 1] + arrow + lines[right:]
+    sizes = f"  {message.size:>4} > {message.compressed_size:>4} bytes" if message.compressed_size else ""
+    return time + lines[:left + 1] + arrow + lines[right:] + sizes

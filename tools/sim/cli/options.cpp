@@ -5,6 +5,7 @@
 
 #include "control/sip/uri.hpp"
 #include "tools/sim/aka/key_file.hpp"
+#include "tools/sim/phone/compression.hpp"
 #include "tools/sim/program/report.hpp"
 
 namespace pcscf::sim {
@@ -23,6 +24,7 @@ struct Typed {
   uint16_t port = 5080;
   unsigned t1 = 500;
   bool templates = false;
+  bool sigcomp = false;
   Subscribers subscribers;
   PhoneSettings phones;
   CoreSettings core_settings;
@@ -53,6 +55,7 @@ void declare_roles(CLI::App& app, Typed& typed) {
       ->delimiter(',')
       ->allow_extra_args(false)
       ->default_str("");
+  app.add_flag("--sigcomp", typed.sigcomp, "Compress, and ask for compressed messages");
   app.add_option("--expires", typed.phones.expires, "Seconds of registration to ask for")->check(CLI::Range(1U, ~0U));
   app.add_option("--sqn", typed.phones.sqn, "The highest sequence number that each USIM has seen")
       ->check(CLI::Range(Sqn{0}, Sqn{1} << 47));
@@ -91,6 +94,8 @@ void declare_run(CLI::App& app, Typed& typed, Options& options) {
   app.add_flag("--pause", options.pause, "Before each step, wait for a line on standard input");
   app.add_option("--mtu", options.mtu, "Bounds TCP's segments; with DPDK, larger packets are fragmented")
       ->check(CLI::Range(uint16_t{1280}, max_mtu));
+  app.add_option("--loss", options.loss_percent, "Lose this percentage of the phones' ESP packets, each way")
+      ->check(CLI::Range(0U, 100U));
   app.add_option("--seed", options.seed, "Repeatable tags, ports and challenges");
 
   app.option_defaults()->group("DPDK in place of kernel sockets");
@@ -169,6 +174,7 @@ std::vector<Profile> profiles_from(const Typed& typed) {
   }
   if (profiles.empty()) refuse("--profile needs one of " + profile_names());
   for (Profile& profile : profiles) {
+    if (typed.sigcomp) profile = with_sigcomp(profile);
     force_transport(typed, profile.transport);
     const std::string& incoming = typed.incoming_tcp;
     if (incoming.empty()) continue;
@@ -244,7 +250,9 @@ void convert(const Typed& typed, Options& options) {
     }
   }
   add_steps(typed, options);
-  options.udp_fallback = typed.transport != "tcp";
+  options.sigcomp = typed.sigcomp;
+  // A NACK ends the connection, and what it names must still arrive.
+  options.udp_fallback = typed.transport != "tcp" || typed.sigcomp;
   options.pace.duration = Micros{static_cast<int64_t>(typed.duration * 1e6)};
   options.pace.hold = Duration{static_cast<int64_t>(typed.hold * 1e3)};
   options.timing.t1 = Duration{typed.t1};

@@ -25,6 +25,9 @@ struct Options {
   Timing timing;
   uint16_t mtu = 1500;
   bool udp_fallback = true;
+  bool sigcomp = false;
+  /// Of the packets inside ESP, each way.
+  uint32_t loss_percent = 0;
   std::optional<uint64_t> seed;
   bool json = false;
   bool pause = false;

@@ -32,6 +32,7 @@ class Phones : private Speaker {
   void on_message(const Flow& arrival, std::string_view text, Time now);
   void on_time(Time now);
 
+  std::optional<uint32_t> owner_of(const Flow& flow) const;
   uint32_t count() const { return settings_.subscribers.count; }
   const Phone& phone(uint32_t index) const { return phones_[index]; }
   Phone& phone(uint32_t index) { return phones_[index]; }
@@ -45,7 +46,6 @@ class Phones : private Speaker {
  private:
   const Profile& profile(uint32_t user) const override { return settings_.profile(user); }
   Flow describe(uint32_t user, const Flow& arrival, Fields& fields) const override;
-  std::optional<uint32_t> owner_of(const Flow& flow) const;
   void on_request(Phone& phone, const Flow& arrival, const sip::Message& message);
   void ping(Phone& phone);
 

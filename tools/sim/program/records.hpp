@@ -25,7 +25,7 @@ class RecordFile {
 };
 
 /// A line of JSON with a message's flow, size, first line and CSeq. No other header goes in, as some hold keys.
-std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message);
+std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message, size_t compressed_bytes);
 
 /// The four SAs as lines of Wireshark's esp_sa file. Empty for GMAC, which Wireshark cannot read.
 std::string wireshark_lines(const SaSetSpec& spec);

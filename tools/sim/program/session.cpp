@@ -51,18 +51,26 @@ Session::Session(const Options& options)
   if (options.phones) {
     esp_.emplace(*presence.access, *link_, counters_);
     phones_.emplace(context, *options.phones, now());
+    if (options.sigcomp) compression_.emplace(*phones_, *options.phones, *random_);
   }
   if (options.core) core_.emplace(context, *options.core, now());
 }
 
 void Session::send(const Flow& flow, std::string_view message) {
-  if (trace_) trace_.add(trace_line(now_, true, flow, message));
-  if (flow.transport == Transport::tcp) return tcp_.send(flow, message);
-  flow.sa_set ? esp_->send(flow, message) : link_->send_udp(flow, message);
+  const bool may_compress = compression_ && flow.side == Side::access;
+  const auto [bytes, tag] = may_compress ? compression_->pack(flow, message, now()) : PhoneCompression::Packed{message};
+  if (trace_) trace_.add(trace_line(now_, true, flow, message, bytes.data() != message.data() ? bytes.size() : 0));
+  transmit(flow, bytes, tag);
+}
+
+void Session::transmit(const Flow& flow, std::string_view bytes, uint32_t tag) {
+  if (flow.transport == Transport::tcp) return tcp_.send(flow, bytes, tag);
+  if (!flow.sa_set) return link_->send_udp(flow, bytes);
+  if (!loses_packet()) esp_->send(flow, bytes);
 }
 
 void Session::send_segment(const Flow& flow, const Segment& segment) {
-  if (flow.sa_set) return esp_->send(flow, segment);
+  if (flow.sa_set) return loses_packet() ? void() : esp_->send(flow, segment);
   std::array<uint8_t, max_mtu> room;
   const auto bytes = std::span(room).first(segment.wire_size());
   write_segment(bytes, flow, segment);
@@ -84,7 +92,10 @@ SynPolicy Session::on_syn(const Flow& arrival) {
   return arrival.side == Side::core ? core_->on_syn(arrival) : phones_->on_syn(arrival);
 }
 
-void Session::on_undelivered(const Flow& flow, std::string_view message, uint32_t /*tag*/) {
+void Session::on_undelivered(const Flow& flow, std::string_view message, uint32_t tag) {
+  const auto* const sent = tag != 0 ? compression_->find_sent(flow, tag) : nullptr;
+  const std::string plain = sent != nullptr ? sent->text : "";
+  if (sent != nullptr) message = plain;
   counters_.add(dataplane::Counter::tcp_undelivered);
   flow.side == Side::core ? core_->on_undelivered(flow, message, now()) : phones_->on_undelivered(flow, message, now());
 }
@@ -94,14 +105,26 @@ bool Session::install(const SaSetSpec& spec) {
   return esp_->install(spec);
 }
 
+void Session::on_compressed(Flow arrival, std::string_view bytes) {
+  arrival.coding = Coding::sigcomp;
+  const auto [text, nack, lost] = compression_->unpack(arrival, bytes, now());
+  if (!nack.empty()) transmit(arrival, nack, 0);
+  for (const PhoneCompression::Sent& sent : lost) phones_->on_undelivered(sent.flow, sent.text, now());
+  if (text.empty()) return;
+  if (trace_) trace_.add(trace_line(now_, false, arrival, text, bytes.size()));
+  phones_->on_message(arrival, text, now());
+}
+
 void Session::on_message(const Flow& arrival, std::string_view message) {
-  if (trace_) trace_.add(trace_line(now_, false, arrival, message));
+  if (compression_ && arrival.side == Side::access && sigcomp::is_sigcomp(sigcomp::bytes_of(message)))
+    return on_compressed(arrival, message);
+  if (trace_) trace_.add(trace_line(now_, false, arrival, message, 0));
   arrival.side == Side::core ? core_->on_message(arrival, message, now())
                              : phones_->on_message(arrival, message, now());
 }
 
 void Session::on_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) {
-  if (esp_) esp_->receive(source, destination, packet);
+  if (esp_ && !loses_packet()) esp_->receive(source, destination, packet);
 }
 
 Micros Session::read_clock() {

@@ -3,7 +3,7 @@
 
 #include "tools/sim/cli/options.hpp"
 #include "tools/sim/core/home_core.hpp"
-#include "tools/sim/phone/phones.hpp"
+#include "tools/sim/phone/compression.hpp"
 #include "tools/sim/program/records.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
 #include "tools/sim/wire/phone_esp.hpp"
@@ -32,6 +32,9 @@ class Session : private Output, private LinkReceiver, private TcpUser {
   void on_tcp(const Flow& arrival, dataplane::ConstBytes bytes) override;
   void on_esp(const IpAddress& source, const IpAddress& destination, dataplane::ConstBytes packet) override;
 
+  void transmit(const Flow& flow, std::string_view bytes, uint32_t tag);
+  void on_compressed(Flow arrival, std::string_view bytes);
+  bool loses_packet() { return options_.loss_percent != 0 && random_->below(100) < options_.loss_percent; }
   bool run_step(Step step);
   /// Lets the transactions that a step has set off, such as NOTIFYs, come to an end.
   void settle();
@@ -54,6 +57,7 @@ class Session : private Output, private LinkReceiver, private TcpUser {
   Load load_;
   bool stepping_ = false;
   std::optional<Phones> phones_;
+  std::optional<PhoneCompression> compression_;
   std::optional<HomeCore> core_;
 };
 

@@ -1,5 +1,7 @@
 // What an arriving segment does (RFC 9293 3.10.7).
 #include "control/pcscf.hpp"
+#include "dataplane/sigcomp/wire/message.hpp"
+#include "dataplane/sigcomp/wire/records.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
 
 namespace pcscf::sim {
@@ -12,6 +14,13 @@ bool is_near(uint32_t sequence, uint32_t expected) { return sequence - expected 
 }  // namespace
 
 Frame frame_for_client(std::string_view received) {
+  if (const sigcomp::Bytes bytes = sigcomp::bytes_of(received); sigcomp::is_sigcomp(bytes)) {
+    using enum sigcomp::Record::Status;
+    sigcomp::StreamCursor cursor;
+    const sigcomp::Record record = sigcomp::find_record(bytes, cursor);
+    return record.status == complete || record.status == incomplete ? Frame{record.consumed}
+                                                                    : Frame{bytes.size(), true};
+  }
   return received.starts_with("\r\n") ? Frame{2} : control::frame_message(received);
 }
 

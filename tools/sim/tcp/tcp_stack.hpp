@@ -20,7 +20,8 @@ namespace pcscf::sim {
 /// Clear connections are opened from the port after the one that is listened on.
 constexpr Port connecting_port(Port listening) { return static_cast<Port>(number(listening) + 1); }
 
-/// As control::frame_message, but a lone CRLF is the answer to a ping (RFC 5626 3.5.1).
+/// As control::frame_message, but a lone CRLF is the answer to a ping (RFC 5626 3.5.1), and a SigComp record
+/// is a message.
 Frame frame_for_client(std::string_view received);
 
 class TcpUser {

@@ -71,6 +71,7 @@ struct Profile {
   BranchStyle branches = BranchStyle::hexadecimal;
   Numbering numbering;
   TransportRule transport;
+  bool sigcomp = false;
 
 #define PCSCF_SIM_SHAPE(name) Template name;
   PCSCF_SIM_SHAPES(PCSCF_SIM_SHAPE)
