@@ -1,5 +1,7 @@
 #include "tools/sim/phone/compression.hpp"
 
+#include "common/plane/frame.hpp"
+
 namespace pcscf::sim {
 namespace {
 
