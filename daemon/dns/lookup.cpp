@@ -138,7 +138,7 @@ class Lookup : public std::enable_shared_from_this<Lookup> {
     find_addresses(question_.host.c_str(), {{{}, port}, transport_});
   }
 
-  // ares_getaddrinfo reports only the last of its two queries, and so takes a lost A query for a name without address.
+  // ares_getaddrinfo reports only the last of its two queries, and so can take a failure for a lack of records.
   void find_addresses(const char* host, const control::DnsTarget& target) {
     const bool has_v4 = find_in_hosts_file(host, AF_INET, target);
     if (find_in_hosts_file(host, AF_INET6, target) || has_v4) return limit_ttl(short_ttl);

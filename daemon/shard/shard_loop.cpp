@@ -38,6 +38,8 @@ void ShardLoop::on_undelivered(const Flow& flow, std::string_view message) {
   pcscf_.on_undelivered(flow, message, now_);
 }
 
+void ShardLoop::on_congested(const Flow& flow, std::string_view message) { pcscf_.on_congested(flow, message, now_); }
+
 void ShardLoop::on_stream_closed(const Flow& flow) { pcscf_.on_stream_closed(flow, now_); }
 
 void ShardLoop::on_sa_wear(SaSetId id, SaWear wear) { pcscf_.on_sa_wear(id, wear, now_); }

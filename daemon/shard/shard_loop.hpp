@@ -42,6 +42,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   std::optional<unsigned> owner_of(std::string_view core_message) override;
   Frame frame(std::string_view received) override;
   void on_undelivered(const Flow& flow, std::string_view message) override;
+  void on_congested(const Flow& flow, std::string_view message) override;
   void on_stream_closed(const Flow& flow) override;
   void on_sa_wear(SaSetId id, SaWear wear) override;
 

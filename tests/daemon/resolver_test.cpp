@@ -2,6 +2,7 @@
 #include "daemon/dns/resolver.hpp"
 
 #include <arpa/inet.h>
+#include <arpa/nameser.h>
 #include <gtest/gtest.h>
 
 #include <atomic>
@@ -24,59 +25,55 @@ class ScriptedNameServer {
     endpoint = {*IpAddress::parse("127.0.0.1"), Port{ntohs(address.sin_port)}};
   }
 
-  /// Waits for a query, and returns its type.
-  int take_query() {
-    query_.resize(512);
+  std::string take_query() {
+    std::string query(512, '\0');
     socklen_t size = sizeof client_;
-    const ssize_t got = recvfrom(socket_.get(), query_.data(), 512, 0, reinterpret_cast<sockaddr*>(&client_), &size);
+    const ssize_t got =
+        recvfrom(socket_.get(), query.data(), query.size(), 0, reinterpret_cast<sockaddr*>(&client_), &size);
     if (got < 0) throw_system_error("no query came");
-    query_.resize(got);
-    return query_.at(query_.find('\0', header_size) + 2);
+    return query.substr(0, got);
   }
 
-  /// To the last query: the name has no record of that type.
-  void answer_nothing() {
-    query_[2] |= '\x80';
-    sendto(socket_.get(), query_.data(), query_.size(), 0, reinterpret_cast<sockaddr*>(&client_), sizeof client_);
+  /// With no records.
+  void answer(std::string query, ns_rcode code) {
+    query[2] |= '\x80';
+    query[3] = static_cast<char>(code);
+    sendto(socket_.get(), query.data(), query.size(), 0, reinterpret_cast<sockaddr*>(&client_), sizeof client_);
   }
 
   Endpoint endpoint;
 
  private:
-  static constexpr size_t header_size = 12;
-
   Descriptor socket_{socket(AF_INET, SOCK_DGRAM, 0), "socket"};
   sockaddr_in client_{};
-  std::string query_;
 };
 
-constexpr int type_aaaa = 28;
 constexpr std::chrono::minutes never_times_out{10};
 
-control::DnsAnswer look_up_addresses(Duration timeout, const std::function<void(ScriptedNameServer&)>& script) {
+control::DnsAnswer look_up_addresses(const std::function<void(ScriptedNameServer&)>& script) {
   ScriptedNameServer server;
   std::promise<control::DnsAnswer> answer;
-  Resolver resolver({{server.endpoint}, timeout});
+  Resolver resolver({{server.endpoint}, never_times_out});
   resolver.resolve({"icscf.example", Port{5060}}, [&](const auto&, const auto& given) { answer.set_value(given); });
   script(server);
   return answer.get_future().get();
 }
 
 TEST(Resolver, ANameWithoutRecordsIsNoFailure) {
-  const auto answer = look_up_addresses(never_times_out, [](ScriptedNameServer& server) {
-    for (int i = 0; i < 2; ++i) {
-      server.take_query();
-      server.answer_nothing();
-    }
+  const auto answer = look_up_addresses([](ScriptedNameServer& server) {
+    for (int i = 0; i < 2; ++i) server.answer(server.take_query(), ns_r_noerror);
   });
   EXPECT_TRUE(answer.targets.empty());
   EXPECT_FALSE(answer.failed);
 }
 
-TEST(Resolver, ALostQueryIsAFailureThoughTheOtherFindsNothing) {
-  const auto answer = look_up_addresses(Duration{50}, [](ScriptedNameServer& server) {
-    while (server.take_query() != type_aaaa) continue;
-    server.answer_nothing();
+TEST(Resolver, AFailedQueryIsAFailureThoughTheLastFindsNothing) {
+  const auto answer = look_up_addresses([](ScriptedNameServer& server) {
+    const std::string first = server.take_query();
+    const std::string second = server.take_query();
+    server.answer(first, ns_r_servfail);
+    server.answer(server.take_query(), ns_r_servfail);
+    server.answer(second, ns_r_noerror);
   });
   EXPECT_TRUE(answer.failed);
 }
