@@ -13,8 +13,8 @@ pcscf_packages() {
       echo librte-crypto-ipsec-mb23 librte-crypto-openssl23
       ;;
     lab) echo python3 iproute2 ethtool util-linux mount ;;
-    test) echo python3 python3-pytest python3-scapy python3-cryptography ;;
-    interop) echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables ;;
+    test) echo python3 python3-pytest python3-scapy python3-cryptography dnsmasq-base ;;
+    interop) echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables baresip-core kamailio ;;
     bench) echo kamailio sip-tester ;;
     lint) echo python3 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck flake8 mypy ;;
     fuzz) echo clang-19 libclang-rt-19-dev llvm-19 ;;
