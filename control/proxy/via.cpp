@@ -12,7 +12,11 @@ std::string_view transport_name(Transport transport) {
 
 Flow reply_flow(const Flow& arrival, const sip::Via& via) {
   Flow flow = arrival;
-  const bool by_via = arrival.transport == Transport::udp && !via.has_rport && !via.sent_by.host.empty();
+  // TS 24.229 5.2.2.3: a UE that does not name its own address gets rport unasked, as only that port is open in its
+  // NAT.
+  const bool by_source =
+      via.has_rport || (arrival.side == Side::access && via.sent_by.address() != arrival.remote.address);
+  const bool by_via = arrival.transport == Transport::udp && !by_source && !via.sent_by.host.empty();
   if (by_via) flow.remote.port = via.sent_by.port_or_default();
   return flow;
 }
