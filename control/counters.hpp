@@ -90,6 +90,7 @@
   X(sa_challenge_unanswered, refusal, "Temporary SA sets that ran out before an authentication completed.") \
   X(sa_temporary_misused, refusal, "Messages other than REGISTER on a temporary SA set, dropped.") \
   X(sa_set_gone, refusal, "Messages on an SA set that had just been removed, dropped.") \
+  X(association_gone, refusal, "Messages for a UE without IPsec whose association had ended, dropped.") \
   X(clear_from_ipsec_ue, refusal, "Clear messages other than REGISTER from the address of an IPsec UE, dropped.") \
   X(unregistered_source, refusal, "Messages other than REGISTER from a sender that is not registered, dropped.") \
   \

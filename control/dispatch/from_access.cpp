@@ -35,6 +35,14 @@ Counter reason_for_drop(const ProcedureParts& parts, const Flow& flow) {
   return parts.ues.has_ipsec_ue_at(flow.remote.address) ? Counter::clear_from_ipsec_ue : Counter::unregistered_source;
 }
 
+// Null unless the sender has authenticated, or is making an emergency call.
+Ue* find_sender(const UeTable& ues, const Flow& flow, const SaSet* set, const sip::Message& message) {
+  if (set != nullptr) return set != set->ue->temporary ? set->ue : nullptr;
+  Ue* const ue = ues.find_associated(flow);
+  // Others at its address could send from its Contact's port too, but do not know its dialogs.
+  return ue != nullptr || message.to.tag.empty() ? ue : ues.find_called_back(flow);
+}
+
 // TS 24.229 5.2.10.2. The caller is reached at the port that it listens on, unless that is behind a NAT.
 Ue* admit_emergency_caller(const ProcedureParts& parts, const Flow& flow, const sip::Message& request) {
   const auto contact = sip::Uri::parse(contact_uri(request));
@@ -73,8 +81,7 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   SaSet* const set = parts.ues.sets().find(flow.sa_set);
   if (flow.sa_set && set == nullptr) return context.count(Counter::sa_set_gone);
   if (set != nullptr) parts.ues.note_use(*set);
-  // Null unless the sender has authenticated.
-  Ue* ue = set == nullptr ? parts.ues.find_associated(flow) : set != set->ue->temporary ? set->ue : nullptr;
+  Ue* ue = find_sender(parts.ues, flow, set, message);
   if (!message.fault() && !message.is_request()) return dispatch_ue_response(parts, flow, ue, message);
 
   const EmergencySettings& emergency = context.settings.emergency;

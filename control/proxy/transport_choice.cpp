@@ -78,13 +78,19 @@ void Proxy::resend_request(const Flow& flow, const sip::Message& request) {
   clients_.start(*client);
 }
 
-// A UE's SAs outlive its connection, and lead to its server port. A core peer is called back where its Via says.
+// A UE's SAs outlive its connection, and lead to its server port. A core peer is called back where its Via says,
+// and a UE without IPsec at its Contact's port.
 void Proxy::resend_response(const Flow& flow, const sip::Message& response) {
   if (const SaSet* const set = ues_.sets().find(flow.sa_set)) {
     context_.count(Counter::sip_fell_back_to_udp);
     return context_.output.send(ues_.sets().flow_towards_ue(*set), response.text());
   }
-  if (flow.side == Side::access || flow.stream == StreamId::none) return context_.count(Counter::sip_undeliverable);
+  if (flow.stream == StreamId::none) return context_.count(Counter::sip_undeliverable);
+  if (flow.side == Side::access) {
+    const Ue* const ue = flow.sa_set ? nullptr : ues_.find_associated(flow);
+    if (ue == nullptr) return context_.count(Counter::sip_undeliverable);
+    return context_.output.send(ues_.flow_towards(*ue), response.text());
+  }
   context_.output.send(
       {Side::core, flow.transport, flow.local, {flow.remote.address, response.via.sent_by.port_or_default()}},
       response.text());

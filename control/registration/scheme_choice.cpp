@@ -62,7 +62,10 @@ Verdict admit_register(const Application& application, const SaSet* arrived_on) 
     return Refusal{Counter::register_through_proxy, status::bad_gateway};
   }
   if (arrived_on != nullptr) return admit_with_aka(application, arrived_on);
-  if (flow.transport == Transport::tls) return admit_with_tls(application);
+  if (flow.transport == Transport::tls) {
+    if (!security.allows(Scheme::tls)) return Refusal{Counter::register_no_scheme, status::forbidden};
+    return admit_with_tls(application);
+  }
 
   if (message.has(HeaderId::security_client) && requires_agreement(message)) {
     const auto scheme = agreed_scheme(application);

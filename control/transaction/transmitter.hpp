@@ -12,8 +12,11 @@ class Transmitter {
  public:
   Transmitter(Context& context, UeTable& ues) : context_(context), ues_(ues) {}
 
-  /// What was meant for an SA set that is gone is dropped.
+  /// What was meant for an SA set or an association that is gone is dropped.
   void send(Peer& peer, std::string_view message) const {
+    // The address and port may be someone else's by now.
+    if (!peer.flow.sa_set && peer.follows && ues_.find(peer.follows) == nullptr)
+      return context_.count(Counter::association_gone);
     const auto is_gone = [this](SaSetId id) { return id && ues_.sets().find(id) == nullptr; };
     // A connection ends with its set, and the UE may have another by now.
     if (peer.flow.stream != StreamId::none && is_gone(peer.flow.sa_set)) {

@@ -13,6 +13,17 @@ Ue* UeTable::find_associated(const Flow& arrival) const {
   return known.remote == arrival.remote && known.transport == arrival.transport && same_stream ? ue : nullptr;
 }
 
+Ue* UeTable::find_called_back(const Flow& arrival) const {
+  if (arrival.transport != Transport::tcp || associations_.size() == 0) return nullptr;
+  const auto slot = by_address_.find(context_.hash(arrival.remote.address), [&](uint32_t candidate) {
+    const Ue& ue = ues_.at(candidate);
+    if (ue.association == nullptr) return false;
+    const Flow towards = flow_towards(ue);
+    return towards.transport == Transport::tcp && towards.stream == StreamId::none && towards.remote == arrival.remote;
+  });
+  return slot ? &ues_.at(*slot) : nullptr;
+}
+
 Association& UeTable::associate(Ue& ue, const Flow& flow) {
   // There are as many of these as UEs.
   if (ue.association == nullptr) ue.association = associations_.create();

@@ -73,15 +73,16 @@ bool holds_identity(const Ue& ue, const sip::Uri& uri) {
       .has_value();
 }
 
-// A digest user is kept as the name, a space and the realm.
+// A digest user is kept as the name, a space and the realm. The realm must be the listed domain even if the name
+// repeats that, because a registrar may look the user up by realm.
 bool is_privileged(const SecuritySettings& security, const Ue& ue) {
   const std::string_view identity = ue.private_identity.view();
   const size_t space = identity.find(' ');
   const std::string_view user = identity.substr(0, space);
   return std::ranges::any_of(security.privileged_senders, [&](std::string_view listed) {
-    if (user.find('@') != sip::npos || space == sip::npos) return listed == user;
-    return listed.starts_with(user) && listed.substr(user.size()).starts_with('@') &&
-           listed.substr(user.size() + 1) == identity.substr(space + 1);
+    const size_t at = listed.find('@');
+    if (space == sip::npos || at == sip::npos) return listed == user;
+    return (user == listed || user == listed.substr(0, at)) && identity.substr(space + 1) == listed.substr(at + 1);
   });
 }
 bool covers(const Binding& binding, const sip::Uri& uri) {

@@ -22,6 +22,8 @@ class UeTable {
   bool has_ipsec_ue_at(const IpAddress& address) const;
   /// The UE whose association a message outside any SA belongs to.
   Ue* find_associated(const Flow& arrival) const;
+  /// The UE that we have connected to at its Contact's port, after its own connection closed.
+  Ue* find_called_back(const Flow& arrival) const;
   /// Established sets of `private_identity` at all addresses.
   uint32_t count_sets(std::string_view private_identity) const;
 
