@@ -9,11 +9,7 @@ bool rescue_emergency_request(const ProcedureParts& parts, ClientTransaction& cl
   const EmergencyAttempt attempt = client.relay.emergency;
 
   const bool unavailable = status < 400 || status == 480 || status == status::unavailable.code;
-  if (unavailable) {
-    // One that went by the S-CSCF now goes directly.
-    client.itinerary.kind = Itinerary::Kind::emergency;
-    if (parts.proxy.try_elsewhere(client)) return true;
-  }
+  if (unavailable && parts.proxy.try_elsewhere(client)) return true;
   // A UE that dialled a number may not know that this is an emergency, and would not try another way by itself.
   if (!attempt.on_normal_registration || !(unavailable || attempt.dialled)) return false;
 

@@ -38,6 +38,8 @@ struct EmergencyAttempt {
   bool on_normal_registration = false;
   /// The UE gave a number instead of a service URN.
   bool dialled = false;
+  /// The caller is behind a NAT, and has no registration whose keep-alives would hold it open.
+  bool behind_nat = false;
 };
 
 struct Relay {

@@ -46,9 +46,13 @@ Target Proxy::next_target(const Itinerary& itinerary, const sip::Message& reques
 
 void Proxy::launch(ClientTransaction& client, const Target& target) {
   client.itinerary = target.itinerary;
+  // An emergency request by the S-CSCF can still go to an E-CSCF directly.
+  const bool may_bypass = client.relay.emergency.initial && client.itinerary.kind != Itinerary::Kind::emergency;
+  client.itinerary.has_alternative |= may_bypass;
   if (target.is_located()) return clients_.start(client);
+  const Duration patience = may_bypass ? context_.settings.core.failover_time : longest_lookup;
   // Even with nowhere to go it fails only from a timer, so that no caller is called back in the middle of its work.
-  clients_.park(client, target.awaited != nullptr ? longest_lookup : Duration{0});
+  clients_.park(client, target.awaited != nullptr ? patience : Duration{0});
   if (target.awaited != nullptr) target.awaited->waiting.push_back(clients_.handle_of(client));
 }
 
@@ -67,6 +71,9 @@ bool Proxy::readdress(ClientTransaction& client, const sip::Message& request, co
 }
 
 bool Proxy::try_elsewhere(ClientTransaction& failed) {
+  // TS 24.229 5.2.10.3: after the S-CSCF come the E-CSCFs, even one that shares its address.
+  if (failed.relay.emergency.initial && failed.itinerary.kind != Itinerary::Kind::emergency)
+    failed.itinerary = {Itinerary::Kind::emergency};
   if (failed.itinerary.kind == Itinerary::Kind::single || failed.cancellation != ClientTransaction::Cancellation::none)
     return false;
   const sip::Message request(failed.message.view());

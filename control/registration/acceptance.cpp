@@ -1,5 +1,6 @@
 // The 200 to a REGISTER: the SAs or the association are established or extended, and a binding is made, refreshed or
 // ended.
+#include "control/emergency/emergency.hpp"
 #include "control/proxy/charging.hpp"
 #include "control/proxy/via.hpp"
 #include "control/reg_event/reg_event.hpp"
@@ -188,6 +189,7 @@ void Registration::unbind(Ue& ue, const sip::Message& request, const sip::Messag
   if (!request.has(sip::HeaderId::contact)) return;
   for (Binding *binding = ue.bindings, *following = nullptr; binding != nullptr; binding = following) {
     following = binding->next;
+    if (binding->emergency != is_emergency_registration(request)) continue;
     const auto contact = sip::NameAddr::parse(binding->text[Binding::Field::contact]);
     if (!covers(*binding, request.to.uri) || granted_time(response, *contact) > Duration{0}) continue;
     context_.count(Counter::register_deregistrations);

@@ -10,6 +10,8 @@ constexpr uint32_t default_registration_seconds = 3600;
 // The flows of one contact differ by reg-id.
 bool same_contact(const sip::NameAddr& a, const sip::NameAddr& b) {
   if (!same_contact_uri(a.uri, b.uri)) return false;
+  // An emergency registration of the same contact is another registration.
+  if (sip::find_param(b.uri.params, "sos") && !sip::find_param(a.uri.params, "sos")) return false;
   const auto flow_a = sip::find_param(a.params, "reg-id");
   const auto flow_b = flow_a ? sip::find_param(b.params, "reg-id") : std::nullopt;
   return !flow_b || flow_a->value == flow_b->value;

@@ -33,7 +33,12 @@ void Registration::handle_response(ClientTransaction& client, const sip::Message
   const RegisterAttempt& attempt = client.relay.attempt;
   const bool starts_over = attempt.associated && attempt.scheme != Scheme::tls && attempt.scheme != Scheme::giba &&
                            (code == status::internal_error.code || code == status::server_timeout.code);
-  if (Ue* const ue = starts_over ? parts_.ues.find(client.relay.token.ue_key) : nullptr) parts_.ues.remove(*ue);
+  Ue* const ue = starts_over ? parts_.ues.find(client.relay.token.ue_key) : nullptr;
+  if (ue == nullptr || ue->private_identity.view() != client.relay.text[Relay::Field::identity]) return;
+  // Not `remove`, because an emergency call does not depend on the S-CSCF.
+  while (ue->bindings != nullptr) parts_.ues.unbind(*ue, *ue->bindings);
+  UeTable::shorten_protection(*ue, context_.now);
+  parts_.ues.settle(*ue);
 }
 
 void Registration::handle_silence(ClientTransaction& client) {

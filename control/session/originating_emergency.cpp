@@ -1,5 +1,6 @@
 // TS 24.229 5.2.10.2 to 5.2.10.5: an initial request for an emergency service.
 #include "control/emergency/emergency.hpp"
+#include "control/proxy/via.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/session/origination.hpp"
 
@@ -24,6 +25,11 @@ void Origination::forward_emergency(std::string_view urn) {
 
   context_.count(Counter::emergency_requests);
   relay_.emergency = {true, on_normal_registration, message_.target.scheme != sip::Scheme::urn};
+  if (ue_.is_anonymous()) {
+    // It stays until the last repeat of this request has been answered.
+    ue_.protection_expires() = context_.now + context_.settings.timers.air.transaction_timeout();
+    relay_.emergency.behind_nat = is_behind_nat(message_.via, request_.flow);
+  }
   if (!sip::same_word(urn, message_.request_uri())) splice_.replace(message_.request_uri()) << urn;
   write_emergency_priority(splice_.append_headers(), settings);
   if (originator) {
@@ -38,8 +44,7 @@ void Origination::forward_emergency(std::string_view urn) {
   if (settings.through_scscf && !service_route.empty() && !binding->roamer) {
     write_route(scratch_ << service_route << ", ", settings.next_hops.front());
     set_route(splice_, message_, scratch_.text());
-    Target target = parts_.proxy.target_by_routes(service_route, binding->registrar, message_.call_id);
-    target.itinerary.has_alternative = true;
+    const Target target = parts_.proxy.target_by_routes(service_route, binding->registrar, message_.call_id);
     return send_initial(target, &*originator, Charging::between_operators);
   }
   const Target target = parts_.proxy.target_in_core({Itinerary::Kind::emergency}, nullptr, message_.call_id);

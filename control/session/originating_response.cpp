@@ -1,5 +1,6 @@
 // TS 24.229 5.2.6.3.4, .6, .8 and .10.
 #include "control/emergency/emergency_failure.hpp"
+#include "control/proxy/via.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
 #include "control/security/screening.hpp"
@@ -37,6 +38,7 @@ void handle_originating_response(const ProcedureParts& parts, ClientTransaction&
     rewrite_own_record_route(splice, response, own_entry, !relay.in_dialog, parts.context.settings, server->peer.flow);
   }
 
+  if (relay.emergency.behind_nat) grant_keepalive(splice, response, parts.context.settings.transport.keepalive);
   sip::Writer routes;
   track_response(parts, client, response, splice,
                  session != nullptr ? route_set_from_response(routes, response, own_entry) : "");
