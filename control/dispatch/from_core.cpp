@@ -25,8 +25,7 @@ bool is_served_from(const Locator& locator, const Ue& ue, const IpAddress& sourc
       if (locator.leads_to(dialog->text[Dialog::Field::route_set], source)) return true;
     }
   }
-  const auto notifier = sip::Uri::parse(ue.subscription.text[Subscription::Field::remote_target]);
-  return notifier && notifier->address() == source;
+  return ue.subscription.notifier == source;
 }
 
 // A NOTIFY in our own subscription has our token in its Request-URI, and any other request in its top Route.

@@ -68,6 +68,7 @@ void handle_own_notify(const ProcedureParts& parts, const Request& request, Ue* 
     return parts.proxy.refuse(request, {Counter::reg_event_stray_notify, status::internal_error});
   if (!note_dialog(parts, subscription, notify)) return parts.proxy.answer(request, status::internal_error);
   subscription.remote_cseq = notify.cseq.number;
+  subscription.notifier = request.flow.remote.address;
 
   sip::Writer headers;
   const std::string_view icid = charging_param(notify, "icid-value");

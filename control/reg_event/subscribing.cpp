@@ -15,9 +15,9 @@ constexpr std::chrono::seconds refresh_margin{600};
 // So that a notifier that grants next to nothing cannot keep us busy.
 constexpr std::chrono::seconds shortest_refresh{1};
 
-const Binding* first_normal_binding(const Ue& ue) {
+const Binding* first_normal_binding(const Ue& ue, Time now) {
   const Binding* binding = ue.bindings;
-  while (binding != nullptr && binding->emergency) binding = binding->next;
+  while (binding != nullptr && (binding->emergency || binding->expires <= now)) binding = binding->next;
   return binding;
 }
 
@@ -77,7 +77,7 @@ void give_up_subscription(Context& context, Ue& ue) {
 
 void ensure_subscription(const ProcedureParts& parts, Ue& ue) {
   Context& context = parts.context;
-  const Binding* const binding = first_normal_binding(ue);
+  const Binding* const binding = first_normal_binding(ue, context.now);
   if (!context.settings.reg_event.subscribe || ue.subscription.state != State::none || binding == nullptr) return;
 
   auto identity = default_identity(*binding);
@@ -102,7 +102,7 @@ void schedule_refresh(const Context& context, Subscription& subscription, Durati
 
 void handle_subscription_due(const ProcedureParts& parts, Ue& ue) {
   Subscription& subscription = ue.subscription;
-  const Binding* const binding = first_normal_binding(ue);
+  const Binding* const binding = first_normal_binding(ue, parts.context.now);
   if (subscription.state == State::asked) return give_up_subscription(parts.context, ue);
   if (subscription.state == State::active && binding != nullptr) {
     subscription.state = State::running_out;

@@ -21,6 +21,8 @@ struct Subscription {
   StoredFields<Field> text;
   /// Our tag and Call-ID.
   uint64_t id = 0;
+  /// Where the latest NOTIFY came from. The last one may follow the end of the registration that made us trust it.
+  std::optional<IpAddress> notifier;
   Time expires;
   /// When there is something to do.
   Time due = Time::max();
