@@ -7,6 +7,7 @@
 #include "common/time/timer_wheel.hpp"
 #include "control/locating/itinerary.hpp"
 #include "control/proxy/charging.hpp"
+#include "control/release_order.hpp"
 #include "control/sip/fields.hpp"
 
 namespace pcscf::control {
@@ -34,8 +35,10 @@ struct Dialog {
   bool confirmed = false;
   /// A session timer, not the last activity, sets `call_until`.
   bool timed = false;
-  /// Its 200 made an offer that breaks the media policy.
-  bool release_on_ack = false;
+  /// The latest INVITE's offer and answer were completed by a PRACK, so SDP in its 200 is no offer.
+  bool answered_in_prack = false;
+  /// Its 200 made an offer that breaks the media policy, or crossed our CANCEL.
+  std::optional<ReleaseCause> release_on_ack;
   /// We have hung up on it, and await this many answers.
   bool released = false;
   uint8_t byes_pending = 0;

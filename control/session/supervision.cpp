@@ -67,10 +67,12 @@ void supervise_request(const Settings& settings, sip::Splice& splice, const sip:
 void track_request(const ProcedureParts& parts, const SessionTable::Match& match, const sip::Message& request,
                    Sender sender) {
   note_dropped_media(parts.sessions, *match.session, request);
-  const bool completes_bad_offer =
-      request.method() == sip::Method::ack && std::exchange(match.dialog->release_on_ack, false);
+  Dialog& dialog = *match.dialog;
+  if (request.method() == sip::Method::invite) dialog.answered_in_prack = false;
+  if (request.method() == sip::Method::prack && !SdpBodies(request).session().empty()) dialog.answered_in_prack = true;
+  const auto cause = request.method() == sip::Method::ack ? std::exchange(dialog.release_on_ack, {}) : std::nullopt;
   parts.sessions.on_dialog_request(match, request, sender);
-  if (completes_bad_offer) release_dialog(parts, match, {ReleaseCause::media_policy});
+  if (cause) release_dialog(parts, match, {*cause});
 }
 
 void track_response(const ProcedureParts& parts, ClientTransaction& client, const sip::Message& response,
@@ -95,9 +97,12 @@ void track_response(const ProcedureParts& parts, ClientTransaction& client, cons
   if (!accepted) return;
 
   // An offer in a 200 cannot be refused, and we do not see the answer to it in time to stop the call any sooner.
-  if (relay.awaits_offer && !match.session->emergency && !allows_media(parts.context.settings.media, response)) {
-    match.dialog->release_on_ack = true;
+  const bool makes_offer = relay.awaits_offer && !match.dialog->answered_in_prack;
+  if (makes_offer && !match.session->emergency && !allows_media(parts.context.settings.media, response)) {
+    match.dialog->release_on_ack = ReleaseCause::media_policy;
   }
+  // A 2xx is always passed on, and may not be hung up on before its ACK (RFC 3261 15).
+  if (match.session->cancelled && !relay.in_dialog) match.dialog->release_on_ack = ReleaseCause::administrative;
   parts.sessions.set_session_timer(match, std::chrono::seconds{seconds});
 }
 
