@@ -111,6 +111,11 @@ void Pcscf::on_undelivered(const Flow& flow, std::string_view message, Time now)
   parts_->proxy.on_undelivered(flow, message);
 }
 
+void Pcscf::on_congested(const Flow& flow, std::string_view message, Time now) {
+  parts_->context.now = now;
+  parts_->proxy.on_undelivered(flow, message);
+}
+
 void Pcscf::on_stream_closed(const Flow& flow, Time now) {
   parts_->context.now = now;
   parts_->ues.on_stream_closed(flow);

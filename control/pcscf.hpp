@@ -38,6 +38,8 @@ class Pcscf {
   void on_takeover(const Takeover& takeover, Time now);
   /// A message that was given to Output::send with `flow` could not be written to a connection.
   void on_undelivered(const Flow& flow, std::string_view message, Time now);
+  /// The same, for a connection that is only full.
+  void on_congested(const Flow& flow, std::string_view message, Time now);
   void on_stream_closed(const Flow& flow, Time now);
   void on_sa_wear(SaSetId id, SaWear wear, Time now);
   void on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now);

@@ -31,6 +31,8 @@ class Receiver {
   /// A message for TCP or TLS was not written whole: its connection could not be opened, broke, was full or is gone.
   /// `flow` is the one it was sent with. Never called from within `send`.
   virtual void on_undelivered(const Flow& flow, std::string_view message) = 0;
+  /// Called instead when the connection is known to be only full, and goes on.
+  virtual void on_congested(const Flow& flow, std::string_view message) { on_undelivered(flow, message); }
   /// A connection on the access side, outside any SA, has ended.
   virtual void on_stream_closed(const Flow& flow) = 0;
   /// Once for each level of wear.

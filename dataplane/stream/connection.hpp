@@ -15,6 +15,7 @@ struct Outgoing {
   Flow flow;  ///< As it was sent with.
   unsigned sender;
   std::string text;
+  bool congested = false;  ///< It was handed back because its connection was full.
 
   size_t cost() const { return sizeof(Outgoing) + text.size(); }
 };

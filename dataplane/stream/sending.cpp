@@ -35,6 +35,7 @@ void Streams::queue(Outgoing message) {
   if (connection == nullptr) return give_back(std::move(message));
   if (connection->output_cost + message.cost() > max_output(connection->flow.side)) {
     context_.count(Counter::tcp_send_full);
+    message.congested = true;
     return give_back(std::move(message));
   }
   connection->output_cost += message.cost();

@@ -60,7 +60,10 @@ size_t Streams::serve_rest(Receiver& receiver) {
 
   if (!has_news()) return count;
   count += undelivered_.size() + closed_.size();
-  for (const Outgoing& message : std::exchange(undelivered_, {})) receiver.on_undelivered(message.flow, message.text);
+  for (const Outgoing& message : std::exchange(undelivered_, {})) {
+    message.congested ? receiver.on_congested(message.flow, message.text)
+                      : receiver.on_undelivered(message.flow, message.text);
+  }
   for (const Flow& flow : std::exchange(closed_, {})) receiver.on_stream_closed(flow);
   return count;
 }
