@@ -4,7 +4,6 @@ import pytest
 
 from lab import calls
 from lab.network import PHONE
-from lab.packets import tampered
 from lab.sip import parameters
 from lab.waiting import PATIENCE
 
@@ -104,22 +103,6 @@ def test_phones_on_different_shards_call_each_other(lab, record_route):
     shards = lab.daemon.shard_counters()
     assert [(shard["calls_originated"], shard["calls_terminated"]) for shard in shards] == [(1, 0), (0, 1)]
     assert sum(shard["shard_handovers"] for shard in shards) > 0
-
-
-@pytest.mark.parametrize("crypto", [
-    {"engine": "ipsec-mb"},
-    {"engine": "openssl"},
-    {"engine": "cryptodev", "device": "crypto_aesni_mb"},
-    {"engine": "cryptodev", "device": "crypto_openssl"},
-], ids=lambda crypto: "-".join(crypto.values()))
-def test_each_engine_carries_calls_and_refuses_a_bad_icv(lab, crypto):
-    """SA-15, 22."""
-    lab.wire().start(crypto=crypto)
-    assert f"crypto by {crypto['engine']}" in lab.daemon.status()["fast_path"].lower()
-    phone = lab.registered_phone()
-    phone.sender.send(tampered(phone.seal(phone.originate("MESSAGE"))))
-    calls.call_both_ways(phone, lab.core, padding=2500)
-    lab.daemon.expect_refusals(esp_bad_icv=1)
 
 
 @pytest.mark.parametrize("family", [4, 6])

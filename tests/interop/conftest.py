@@ -3,6 +3,7 @@ import contextlib
 import pytest
 
 from guest import Guest
+from guest_host import start_relay
 from lab.fixtures import lab as host_lab  # noqa: F401
 
 
@@ -12,6 +13,11 @@ def guest(tmp_path_factory):
     with contextlib.closing(Guest(tmp_path_factory.getbasetemp(), tmp_path_factory.mktemp("guest"))) as booted:
         booted.boot()
         yield booted
+
+
+@pytest.fixture(scope="session")
+def relay(guest):
+    start_relay(guest)
 
 
 @pytest.fixture

@@ -19,7 +19,8 @@ class Nic(NamedTuple):
     pci_address: str
 
 
-NICS = [Nic(f"tap{number}", f"eth{number}", f"0000:00:1{number}.0") for number in range(3)]
+NICS = [Nic(f"tap{number}", f"eth{number}", f"0000:00:1{number}.0") for number in range(4)]
+RELAY_NIC = NICS[3]
 
 
 class Job:

@@ -13,23 +13,11 @@ from lab.core import DOMAIN
 from lab.ipsec import Ports, SaSet
 from lab.sip import Message, parameters
 from lab.waiting import wait_for
+from xfrm import errors_in, xfrm_commands
 
 SCENARIOS = Path(__file__).with_name("scenarios")
 PORTS = Ports(port_c=41000, port_s=42000, spi_c=0x1111, spi_s=0xF0002222)
 GO_AHEAD = Message("INFO sip:sipp SIP/2.0", [("To", "<sip:sipp>"), ("Call-ID", "registration"), ("CSeq", "1 INFO")])
-
-
-def xfrm_commands(sa_set, ue, pcscf):
-    """The four SAs, each with the policies that tie it to its ports, for `ip -batch`."""
-    for direction, addresses, sas in (("out", f"src {ue} dst {pcscf}", sa_set.outbound),
-                                      ("in", f"src {pcscf} dst {ue}", sa_set.inbound)):
-        for sa in sas:
-            name = f"{addresses} proto esp spi {sa.spi} reqid {sa.spi} mode transport"
-            yield (f"xfrm state add {name} replay-window 32 enc cbc(aes) 0x{sa_set.cipher_key.hex()} "
-                   f"auth-trunc hmac(sha1) 0x{sa_set.integrity_key.hex()} 96")
-            for protocol in "udp", "tcp":
-                yield (f"xfrm policy add {addresses} proto {protocol} sport {sa.source_port} "
-                       f"dport {sa.destination_port} dir {direction} tmpl {name}")
 
 
 class Sipp:
@@ -111,9 +99,7 @@ class LinuxPhone:
         return sipp
 
     def xfrm_errors(self):
-        counts = dict(line.split() for line in self.shell.run("cat /proc/net/xfrm_stat").splitlines())
-        assert "XfrmInStateProtoError" in counts
-        return {name: count for name, count in counts.items() if count != "0"}
+        return errors_in(self.shell.run("cat /proc/net/xfrm_stat"))
 
     def packets_by_spi(self):
         states = self.shell.run("ip -statistics -oneline xfrm state").splitlines()

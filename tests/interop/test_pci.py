@@ -10,7 +10,7 @@ def free_hugepages(guest):
 
 
 def test_pcscfd_drives_virtio_pci_nics_on_hugepages(lab, guest):
-    access, core = NICS[1:]
+    access, core = NICS[1:3]
     lab.owned.enter_context(guest.plugged(access, lab.access, lab.access_device))
     lab.owned.enter_context(guest.plugged(core, lab.home, lab.home_device))
     guest.run(f"""echo 256 >/proc/sys/vm/nr_hugepages
