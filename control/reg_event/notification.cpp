@@ -11,7 +11,8 @@ constexpr std::chrono::seconds assumed_subscription_length{3761};  // RFC 3680 4
 
 bool is_in_subscription(const Subscription& subscription, const sip::Message& notify) {
   return subscription.state != Subscription::State::none && sip::parse_hex(notify.call_id) == subscription.id &&
-         notify.to.tag == notify.call_id && sip::TokenWithParams(notify.value(sip::HeaderId::event)).token == "reg" &&
+         notify.to.tag == notify.call_id && !notify.from.tag.empty() &&
+         sip::TokenWithParams(notify.value(sip::HeaderId::event)).token == "reg" &&
          (subscription.state == Subscription::State::asked ||
           notify.from.tag == subscription.text[Subscription::Field::remote_tag]);
 }
@@ -43,7 +44,7 @@ void note_state(const Context& context, Subscription& subscription, const sip::T
   const auto expires = sip::find_param(state.params, "expires");
   if (const auto seconds = expires ? sip::parse_seconds(expires->value) : std::nullopt) {
     const Duration granted = std::chrono::seconds{*seconds};
-    // A NOTIFY that only counts down must not put off the refresh, nor bring on another after one has failed.
+    // A NOTIFY that only counts down must not put off the refresh.
     const bool counts_down =
         subscription.notified_expiry && abs(context.now + granted - subscription.expires) < std::chrono::seconds{5};
     subscription.notified_expiry = true;
