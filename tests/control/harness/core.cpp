@@ -56,6 +56,11 @@ Sip Core::relay(const Sip& request, const Phone* callee) {
       .plus("P-Called-Party-ID", "<" + request.uri() + ">");
 }
 
+void Core::send(const Sip& message) const {
+  const auto asked = node->asked_peers.find(message.top("Via"));
+  send_from(message.status() != 0 && asked != node->asked_peers.end() ? asked->second : address, message);
+}
+
 void Core::send_from(const Endpoint& source, const Sip& message) const {
   const Endpoint local = endpoint(source.address.is_v4() ? "198.51.100.1" : "2001:db8:c::1", 5060);
   node->receive({Side::core, Transport::udp, local, source}, message.text());

@@ -24,7 +24,8 @@ struct Core {
   /// What the S-CSCF makes of a request from the P-CSCF: an initial one for `callee`, or else one within a dialog.
   Sip relay(const Sip& request, const Phone* callee = nullptr);
 
-  void send(const Sip& message) const { send_from(address, message); }
+  /// A response comes from the peer that was asked, and anything else from `address`.
+  void send(const Sip& message) const;
   void send_from(const Endpoint& source, const Sip& message) const;
   Packet take() const { return node->take(Side::core); }
 

@@ -2,6 +2,18 @@
 
 namespace pcscf::test {
 
+std::string sdp_with(const Texts& lines) {
+  return "v=0\r\no=- 1 1 IN IP4 192.0.2.10\r\ns=-\r\nc=IN IP4 192.0.2.10\r\nt=0 0\r\n" + join(lines, "\r\n") + "\r\n";
+}
+
+Sip enlarged(const Sip& message) { return message.plus("Subject", std::string(1300, 'x')); }
+
+control::DnsAnswer dns_answer(const Texts& addresses, unsigned port) {
+  control::DnsAnswer answer{.ttl = 60s};
+  for (const std::string& address : addresses) answer.targets.push_back({endpoint(address, port)});
+  return answer;
+}
+
 Times times_since(Time start, const std::vector<Packet>& packets) {
   Times times;
   for (const Packet& packet : packets) times.push_back((packet.sent - start).count());
@@ -67,6 +79,12 @@ Packet Network::finish(Phone& phone, const Sip& forwarded, const Sip& acceptance
 Packet Network::authenticate(Phone& phone, const Sip& answer, unsigned seconds) {
   const Packet forwarded = send_answer(phone, answer);
   return finish(phone, forwarded, core.accept(forwarded, phone, seconds));
+}
+
+Packet Network::associate(Phone& phone, const Sip& request, unsigned seconds) {
+  Packet forwarded = up(phone, request);
+  finish(phone, forwarded, core.accept(forwarded, phone, seconds));
+  return forwarded;
 }
 
 Packet Network::reregister(Phone& phone, unsigned seconds) {

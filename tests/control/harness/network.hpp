@@ -10,6 +10,13 @@ namespace pcscf::test {
 inline const std::string radio_access = "3GPP-E-UTRAN-FDD;utran-cell-id-3gpp=0010100010000a01";
 inline const std::string own_access_route = "<sip:192.0.2.1:6100;lr>";
 
+/// A session description with these lines after the session's own.
+std::string sdp_with(const Texts& lines);
+/// `message` with enough filling to exceed the size for UDP.
+Sip enlarged(const Sip& message);
+/// An answer that lasts a minute, with one UDP target of equal rank for each address.
+control::DnsAnswer dns_answer(const Texts& addresses, unsigned port = 5060);
+
 /// When each packet was sent, in milliseconds after `start`.
 using Times = std::vector<long>;
 Times times_since(Time start, const std::vector<Packet>& packets);
@@ -39,6 +46,8 @@ class Network : public ::testing::Test {
   Packet finish(Phone& phone, const Sip& forwarded, const Sip& acceptance);
   Packet authenticate(Phone& phone, const Sip& answer, unsigned seconds = 3600);
   void attach(Phone& phone, unsigned seconds = 3600) { authenticate(phone, get_challenged(phone), seconds); }
+  /// Without IPsec: a REGISTER that the core accepts. Returns it as the core got it.
+  Packet associate(Phone& phone, const Sip& request, unsigned seconds = 3600);
   /// A refresh, or with 0 seconds a deregistration, that the core accepts without a challenge.
   Packet reregister(Phone& phone, unsigned seconds);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <stdexcept>
+#include <utility>
 
 namespace pcscf::test {
 
@@ -18,6 +19,9 @@ Node::Node(unsigned shard_index) : shard_index_(shard_index), random_(shard_inde
   settings.core_addresses = {*Prefix::parse("198.51.100.1/24"), *Prefix::parse("2001:db8:c::1/64")};
   settings.next_hops = {{endpoint("198.51.100.2", 5060)}};
   settings.limits = {.ues = 100, .transactions = 1000, .dialogs = 100, .text_megabytes = 16};
+  // Traffic of our own is turned on by the tests that are about it.
+  settings.reg_event.subscribe = false;
+  settings.core.health_check_interval = 0s;
   token_key.fill(7);
   restart();
 }
@@ -27,6 +31,7 @@ Node::~Node() { run_out(); }
 void Node::restart() {
   if (pcscf_) run_out();
   outbox_.clear();
+  questions.clear();
   reported_.assign(control::counter_info.size(), 0);
   pcscf_.reset();
   pcscf_ =
@@ -34,9 +39,14 @@ void Node::restart() {
 }
 
 void Node::run_out() {
+  // Health checks would go on for good.
+  const Duration interval = std::exchange(settings.core.health_check_interval, 0s);
+  pcscf_->on_time(now);
   for (const Time limit = now + 200h; now < limit && !busy_gauges().empty();) wait(10min);
   EXPECT_EQ(busy_gauges(), "");
   EXPECT_EQ(installed.size(), 0U);
+  EXPECT_EQ(held.size(), 0U);
+  settings.core.health_check_interval = interval;
 }
 
 void Node::receive(const Flow& flow, std::string_view text) {
@@ -57,6 +67,37 @@ void Node::wait(Duration length) {
 void Node::hear(const control::Takeover& takeover) {
   pcscf_->on_takeover(takeover, now);
   pcscf_->on_time(now);
+}
+
+void Node::bounce(const Packet& packet) {
+  pcscf_->on_undelivered(packet.flow, packet.bytes, now);
+  pcscf_->on_time(now);
+}
+
+void Node::close(const Flow& connection) {
+  pcscf_->on_stream_closed(connection, now);
+  pcscf_->on_time(now);
+}
+
+void Node::wear(SaSetId id, SaWear wear) {
+  pcscf_->on_sa_wear(id, wear, now);
+  pcscf_->on_time(now);
+}
+
+void Node::resolve(const std::string& host, const control::DnsAnswer& answer) {
+  const auto asked = questions;
+  if (std::erase_if(questions, [&](const auto& question) { return question.host == host; }) == 0)
+    throw std::runtime_error("nobody asked for " + host);
+  for (const control::DnsQuestion& question : asked) {
+    if (question.host == host) pcscf_->on_resolved(question, answer, now);
+  }
+  pcscf_->on_time(now);
+}
+
+unsigned Node::release(const IpAddress& address, const control::ReleaseOrder& order) {
+  const unsigned calls = pcscf_->release_calls(address, order, now);
+  pcscf_->on_time(now);
+  return calls;
 }
 
 Packet Node::take(Side side, std::optional<IpAddress> address) {
@@ -116,12 +157,14 @@ bool Node::is_installed(SaSetId id) const {
 }
 
 void Node::send(const Flow& flow, std::string_view message) {
+  if (message.at(0) < ' ') return keepalives.push_back({{}, flow, now, std::string(message)});
   outbox_.push_back({Sip::parse(message), flow, now, std::string(message)});
   const Packet& packet = outbox_.back();
   EXPECT_LE(message.size(), max_message_size);
   EXPECT_EQ(std::stoul("0" + packet.get("Content-Length")), packet.body.size()) << message;
   if (flow.side == Side::access) return check_towards_ue(packet);
   EXPECT_FALSE(flow.sa_set) << message;
+  if (packet.status() == 0) asked_peers[packet.top("Via")] = flow.remote;
 }
 
 void Node::check_towards_ue(const Packet& packet) const {
@@ -129,7 +172,8 @@ void Node::check_towards_ue(const Packet& packet) const {
   for (const std::string& key : {ck_hex, ik_hex}) EXPECT_EQ(packet.bytes.find(key), std::string::npos) << packet.bytes;
   EXPECT_FALSE(packet.has("P-Charging-Vector") || packet.has("P-Charging-Function-Addresses")) << packet.bytes;
   if (!flow.sa_set) {
-    EXPECT_TRUE(packet.status() >= 400 || (packet.status() < 200 && packet.method() == "REGISTER")) << packet.bytes;
+    const bool grants_nothing = packet.method() == "REGISTER" ? packet.status() / 100 != 2 : packet.status() >= 400;
+    EXPECT_TRUE(grants_nothing || std::ranges::count(without_ipsec, flow.remote.address) > 0) << packet.bytes;
     return;
   }
   const auto set = std::ranges::find(installed, flow.sa_set, &SaSetSpec::id);
@@ -154,6 +198,12 @@ bool Node::install(const SaSetSpec& spec) {
   }
   installed.push_back(spec);
   return true;
+}
+
+void Node::hold(StreamId stream, bool is_held) {
+  EXPECT_NE(stream, StreamId::none);
+  EXPECT_EQ(std::erase(held, stream), is_held ? 0U : 1U);
+  if (is_held) held.push_back(stream);
 }
 
 void Node::remove(SaSetId id) {

@@ -1,6 +1,7 @@
 // One shard of the P-CSCF on a virtual clock, with a record of all that it asks of the world.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -27,7 +28,8 @@ struct Packet : Sip {
 };
 
 /// It fails the test when anything is sent on a set that is not installed, when a key or charging header goes to the
-/// access side, when anything but an answer to REGISTER or an error goes there in clear, and when state is left over.
+/// access side, when anything but an answer to REGISTER or an error goes in clear to an address that is not in
+/// `without_ipsec`, and when state is left over or a connection stays held.
 class Node final : control::Output {
  public:
   explicit Node(unsigned shard_index = 0);
@@ -39,6 +41,14 @@ class Node final : control::Output {
   void receive(const Flow& flow, std::string_view text);
   void wait(Duration length);
   void hear(const control::Takeover& takeover);
+  /// The connection that `packet` was to go on could not be opened, or had closed.
+  void bounce(const Packet& packet);
+  void close(const Flow& connection);
+  void wear(SaSetId id, SaWear wear);
+  /// Answers each question that has been asked about `host`. Throws if there is none.
+  void resolve(const std::string& host, const control::DnsAnswer& answer);
+  unsigned release(const IpAddress& address, const control::ReleaseOrder& order);
+  void drain(bool draining) { pcscf_->set_draining(draining); }
 
   /// The oldest message not yet taken that went to `side`, and to `address` if one is given. Throws if there is none.
   Packet take(Side side, std::optional<IpAddress> address = {});
@@ -57,12 +67,22 @@ class Node final : control::Output {
   std::vector<SaSetSpec> installed;
   std::vector<control::Takeover> announced;
   bool fast_path_is_full = false;
+  std::vector<IpAddress> without_ipsec;
+  std::vector<StreamId> held;
+  /// Those not yet answered.
+  std::vector<control::DnsQuestion> questions;
+  /// Where in the core each request went, by our Via.
+  std::map<std::string, Endpoint> asked_peers;
+  /// What was sent that is not SIP.
+  std::vector<Packet> keepalives;
 
  private:
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override;
   void remove(SaSetId id) override;
   void announce(const control::Takeover& takeover) override { announced.push_back(takeover); }
+  void hold(StreamId stream, bool is_held) override;
+  void resolve(const control::DnsQuestion& question) override { questions.push_back(question); }
 
   void check_towards_ue(const Packet& packet) const;
   std::string busy_gauges() const;

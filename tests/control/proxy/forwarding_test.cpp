@@ -209,6 +209,7 @@ TEST_F(Forwarding, OptionsForUsAreAnsweredWithoutStateAndLineEndsAreIgnored) {
 }
 
 TEST_F(Forwarding, ResponsesToTheCoreFollowViaOrRport) {
+  node.settings.trusted_networks = {*Prefix::parse("198.51.100.4/32")};
   const Endpoint source = endpoint("198.51.100.4", 40000);
   for (const bool rport : {false, true}) {
     const Sip message = core.request("MESSAGE", alice);

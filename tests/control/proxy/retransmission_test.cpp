@@ -7,6 +7,7 @@ namespace {
 using Retransmission = Registered;
 
 TEST_F(Retransmission, InviteToASilentCoreDoublesUntilTimerB_TIM03) {
+  node.settings.core.scscf_restoration = false;
   const Time start = node.now;
   alice.send(alice.request("INVITE"));
   node.wait(32s);

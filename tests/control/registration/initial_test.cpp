@@ -23,7 +23,7 @@ TEST_F(FirstRegistration, TheClearRegisterGoesToTheCoreWithOurHeaders_REG01_02_0
                    "From: <sip:alice@home.example>;tag=r", "To: <sip:alice@home.example>", "Call-ID: register-alice",
                    "CSeq: 1 REGISTER", "Content-Length: 0", "Contact: " + request.get("Contact"), "Expires: 600000",
                    "Supported: path", "Authorization: " + request.get("Authorization") + ", integrity-protected=\"no\"",
-                   "Require: path", "P-Visited-Network-ID: visited.example",
+                   "P-Visited-Network-ID: visited.example", "Require: path",
                    "P-Charging-Vector: icid-value=" + icid + ";orig-ioi=visited.example"}));
   EXPECT_EQ(outcome(), " / ");
   EXPECT_EQ(node[Counter::ues], 0U);
@@ -274,6 +274,7 @@ TEST_F(FirstRegistration, APathStaysValidInANewInstanceWithTheSameKey_MT02) {
   EXPECT_EQ(alice.path, before.path);
   EXPECT_EQ(outcome_from_core(core.request("MESSAGE", before)), "ue:MESSAGE / ");
 
+  node.settings.trusted_networks = {*Prefix::parse("198.51.100.3/32")};
   node.token_key.fill(8);
   node.restart();
   attach(alice);

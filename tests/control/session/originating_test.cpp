@@ -119,9 +119,10 @@ TEST_F(Originating, RoutesCompareAsUrisAndOnlyTheStoredTextGoesOn_MO08) {
   EXPECT_EQ(outcome(), " / ");
 }
 
-TEST_F(Originating, AHostNameInTheServiceRouteGoesToTheNextHop) {
+TEST_F(Originating, AServiceRouteWhoseNameHasNoAddressGoesToTheNextHop) {
   alice.service_route = core.service_route = "<sip:orig@scscf.home.example;lr>";
   reregister(alice, 3600);
+  node.resolve("scscf.home.example", {});
   EXPECT_EQ(up(alice, alice.request("MESSAGE")).flow.remote.to_string(), "198.51.100.2:5060");
 }
 

@@ -104,12 +104,14 @@ TEST_F(Terminating, PrivacyHidesTheAssertedIdentity_MT12) {
 }
 
 TEST_F(Terminating, TheTokenPicksThePhoneWhateverTheRequestUriSays_Lesson4) {
+  node.settings.trusted_networks = {*Prefix::parse("198.51.100.3/32")};
   EXPECT_EQ(down(alice, core.request("MESSAGE", alice).with_uri(bob.contact())).flow.sa_set, alice.sa.id);
   EXPECT_EQ(outcome_from_core(core.request("MESSAGE", alice).without("Route")),
             "core:404 MESSAGE / flow_token_missing");
 }
 
 TEST_F(Terminating, ATokenWithAnyDigitChangedIsRefused_MT02) {
+  node.settings.trusted_networks = {*Prefix::parse("198.51.100.3/32")};
   for (size_t at = alice.path.find(':') + 2; at < alice.path.find('@'); ++at) {
     std::string forged = alice.path;
     forged[at] = forged[at] == '0' ? '1' : '0';
