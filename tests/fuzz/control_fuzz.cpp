@@ -4,13 +4,21 @@
 //   #n           the text comes from the core
 //   #U2 #N2      the UE or the core answers the third latest request it got; the text is a status line and more headers
 //   #w5          five tenths of a transaction's life pass
+//   #s           the text comes from the UE on a connection in its established set
+//   #a3 #A2      the text comes on the fourth of `other_flows`; the latest of those to speak answers a request
+//   #x3 #b2      that flow's connection closes; the third latest message for a connection comes back undelivered
+//   #d3 #r1 #e1  a question gets one of the DNS answers; calls are released for a cause; the established set wears out
+//   #p3          one of the policies is turned on
 //
-// In a text, $P stands for the UE's Path and $V for the latest Security-Server. Nothing may be sent on a set that is
-// not installed, no identity may be asserted that the core never named, and no transaction may stay for good.
+// In a text, $P stands for the UE's Path, $V for the latest Security-Server, and $I and $C for the Call-ID and Contact
+// of our latest SUBSCRIBE. Nothing may be sent on a set that is not installed, no identity may be asserted that the
+// core never named for that sender, and no transaction or held connection may stay for good.
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
+#include <map>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "control/counters.hpp"
@@ -34,10 +42,49 @@ control::Settings small_settings() {
   control::Settings settings{.name = "pcscf.example", .visited_network = "visited.example"};
   settings.access_addresses = {*Prefix::parse("192.0.2.1/24")};
   settings.core_addresses = {*Prefix::parse("198.51.100.1/24")};
-  settings.next_hops = {{at("198.51.100.2", 5060)}, {at("198.51.100.3", 5060)}};
-  settings.timers = {{20ms, 160ms, 170ms}, {10ms, 80ms, 100ms}, 1s, 2s, 3s};
+  settings.next_hops = {{at("198.51.100.2", 5060)}, {{}, {}, "icscf.home"}};
+  settings.core = {.roaming_domains = {"*.partner"}, .failover_time = 300ms, .health_check_interval = 0s};
+  settings.emergency.next_hops = {{at("198.51.100.3", 5060)}, {{}, {}, "ecscf.home"}};
+  settings.security.cellular_networks = {*Prefix::parse("192.0.2.30/32")};
+  settings.security.lines = {{*Prefix::parse("192.0.2.40/32"), "ADSL", "line"}};
+  settings.timers = {{20ms, 160ms, 170ms}, {10ms, 80ms, 100ms}, 1s, 2s, 3s, 4s, 0s, 100ms};
   settings.limits = {3, 12, 4, 1, 2, 3};
   return settings;
+}
+
+void turn_on_policy(control::Settings& settings, unsigned which) {
+  using control::Scheme;
+  switch (which) {
+    case 0:
+      settings.security.schemes = {Scheme::ims_aka, Scheme::tls, Scheme::digest, Scheme::giba, Scheme::nass};
+      break;
+    case 1: settings.emergency.allow_unregistered = true; break;
+    case 2: settings.emergency.through_scscf = true; break;
+    case 3: settings.media = {.types = {"audio"}, .codecs = {{"audio", "PCMU/8000"}}, .max_kbps = 64}; break;
+    case 4: settings.timers.session_interval = 90s; break;
+    case 5: settings.core.health_check_interval = 200ms; break;
+    case 6: settings.core.ibcf = {{at("198.51.100.2", 5070)}}; break;
+    default: settings.transport.udp_limit_bytes = 1;
+  }
+}
+
+const std::array other_flows{
+    Flow{Side::access, Transport::udp, at("192.0.2.1", 5060), at("192.0.2.20", 5060)},
+    Flow{Side::access, Transport::tcp, at("192.0.2.1", 5060), at("192.0.2.20", 40000), {}, StreamId{2}},
+    Flow{Side::access, Transport::tls, at("192.0.2.1", 5061), at("192.0.2.20", 40001), {}, StreamId{3}},
+    Flow{Side::access, Transport::udp, at("192.0.2.1", 5060), at("192.0.2.30", 5060)},
+    Flow{Side::access, Transport::udp, at("192.0.2.1", 5060), at("192.0.2.40", 5060)},
+    Flow{Side::access, Transport::tcp, at("192.0.2.1", 5060), at("192.0.2.20", 40000), {}, StreamId{4}},
+    Flow{Side::access, Transport::tcp, at("192.0.2.1", 5060), at("192.0.2.20", 5060), {}, StreamId{5}},
+};
+
+// The low bits choose the targets; with none, the next says whether a resolver answered.
+control::DnsAnswer dns_answer(unsigned shape) {
+  control::DnsAnswer answer{.ttl = 1s, .failed = shape == 8};
+  if ((shape & 1) != 0) answer.targets.push_back({at("198.51.100.2", 5062)});
+  if ((shape & 2) != 0) answer.targets.push_back({at("198.51.100.4", 5060), Transport::tcp, 1, 5});
+  if ((shape & 4) != 0) answer.targets.push_back({at("2001:db8::1", 5060)});
+  return answer;
 }
 
 std::string registration_steps() {
@@ -61,7 +108,7 @@ class World final : control::Output {
   World() {
     run(registration_steps());
     require(count(Counter::registrations) == 1);
-    core_has_spoken_ = false;
+    core_has_spoken_ = ue_has_used_clear_ = false;
   }
 
   void run(std::string_view steps) {
@@ -74,8 +121,12 @@ class World final : control::Output {
   }
 
   void finish() {
-    for (int turn = 0; turn < 8; ++turn) pcscf_.on_time(now_ += 1500ms);
-    require(count(Counter::server_transactions) == 0 && count(Counter::client_transactions) == 0);
+    settings_.core.health_check_interval = 0s;
+    const auto is_busy = [this] {
+      return count(Counter::server_transactions) + count(Counter::client_transactions) > 0;
+    };
+    for (int turn = 0; turn < 8 || (turn < 100 && is_busy()); ++turn) pcscf_.on_time(now_ += 1500ms);
+    require(!is_busy() && held_.size() <= count(Counter::ues));
     require(count(Counter::sa_sets) == sets_.size());
     require(count(Counter::ues) > 0 || count(Counter::stored_text_bytes) + count(Counter::sessions) == 0);
   }
@@ -86,9 +137,9 @@ class World final : control::Output {
   std::string expand(std::string_view text) const {
     std::string result;
     for (size_t i = 0; i < text.size() && result.size() <= max_message_size; ++i) {
-      const std::string_view pair = text.substr(i, 2);
-      result += pair == "$P" ? path_ : pair == "$V" ? security_server_ : text.substr(i, 1);
-      if (pair == "$P" || pair == "$V") ++i;
+      const auto known = text[i] == '$' && i + 1 < text.size() ? variables_.find(text[i + 1]) : variables_.end();
+      result += known != variables_.end() ? known->second : text.substr(i, 1);
+      if (known != variables_.end()) ++i;
     }
     return result;
   }
@@ -107,7 +158,9 @@ class World final : control::Output {
     const auto on = [](SaSetId set) {
       return Flow{Side::access, Transport::udp, at("192.0.2.1", set ? 6100 : 5060), at("192.0.2.10", 7001), set};
     };
-    const Flow established = on(sets_.empty() ? SaSetId{} : sets_.front());
+    Flow established = on(sets_.empty() ? SaSetId{} : sets_.front());
+    ue_has_used_clear_ |= kind == 'c' || sets_.empty();
+    sender_is_stranger_ = kind == 'a' || kind == 'A' || kind == 'c';
     core_has_spoken_ |= kind == 'n' || kind == 'N';
     switch (kind) {
       case 'u': pcscf_.on_message(established, text, now_); break;
@@ -116,29 +169,72 @@ class World final : control::Output {
       case 'n': pcscf_.on_message(core, text, now_); break;
       case 'U': pcscf_.on_message(established, response_to(to_ue_, argument, text), now_); break;
       case 'N': pcscf_.on_message(core, response_to(to_core_, argument, text), now_); break;
-      default: now_ += argument * 64ms;
+      case 's':
+        established.transport = Transport::tcp;
+        established.stream = StreamId{1};
+        pcscf_.on_message(established, text, now_);
+        break;
+      case 'a': pcscf_.on_message(other_ = other_flows[argument % other_flows.size()], text, now_); break;
+      case 'A': pcscf_.on_message(other_, response_to(to_ue_, argument, text), now_); break;
+      default: take_event(kind, argument);
     }
+    sender_is_stranger_ = false;
     pcscf_.on_time(now_);
+  }
+
+  void take_event(char kind, unsigned argument) {
+    if (kind == 'x') {
+      pcscf_.on_stream_closed(other_flows[argument % other_flows.size()], now_);
+    } else if (kind == 'b' && !on_streams_.empty()) {
+      const auto [flow, text] = on_streams_[on_streams_.size() - 1 - argument % on_streams_.size()];
+      pcscf_.on_undelivered(flow, text, now_);
+    } else if (kind == 'd') {
+      for (const auto& question : std::exchange(questions_, {}))
+        pcscf_.on_resolved(question, dns_answer(argument), now_);
+    } else if (kind == 'r') {
+      for (const char* address : {"192.0.2.10", "192.0.2.20"})
+        pcscf_.release_calls(at(address, 0).address,
+                             {static_cast<control::ReleaseCause>(argument % 4), argument / 4, "X;cause=1"}, now_);
+    } else if (kind == 'e' && !sets_.empty()) {
+      pcscf_.on_sa_wear(sets_.front(), static_cast<SaWear>(argument % 2), now_);
+    } else if (kind == 'p') {
+      turn_on_policy(settings_, argument);
+    } else {
+      now_ += argument * 64ms;
+    }
+  }
+
+  bool may_be_served_in_clear(const IpAddress& address) const {
+    const bool allowed = settings_.security.schemes.size() > 1 || settings_.emergency.allow_unregistered;
+    return allowed && (ue_has_used_clear_ || address != at("192.0.2.10", 0).address);
   }
 
   void send(const Flow& flow, std::string_view text) override {
     const sip::Message message(text);
     require(!flow.sa_set || std::ranges::count(sets_, flow.sa_set) == 1);
+    if (text.front() < ' ') return;
+    if (flow.transport != Transport::udp) on_streams_.emplace_back(flow, text);
     // Only the refusal of a malformed request may repeat its fault. Our own lines may take a message over the limit.
     require(!message.fault() || message.fault().status == 513 || message.status() >= 400);
     if (message.fault()) return;
     if (flow.side == Side::access) {
       require(!message.has(HeaderId::p_charging_vector));
-      require(flow.sa_set || message.status() >= 400 ||
+      require(flow.sa_set || message.status() >= 400 || may_be_served_in_clear(flow.remote.address) ||
               (message.status() < 200 && message.method() == sip::Method::register_));
-      if (message.status() == 401) security_server_ = message.value(HeaderId::security_server);
+      if (message.status() == 401) variables_['V'] = message.value(HeaderId::security_server);
     } else if (!core_has_spoken_) {
       for (const std::string_view identity : message.values(HeaderId::p_asserted_identity)) {
-        require(identity == "<sip:ue@home>" || identity.starts_with("<tel:+1"));
+        require(!sender_is_stranger_);
+        require(identity == "<sip:ue@home>" || identity.starts_with("<tel:+1") || identity == variables_['P']);
       }
     }
     if (!message.is_request()) return;
-    if (path_.empty()) path_ = message.value(HeaderId::path);
+    if (variables_['P'].empty()) variables_['P'] = message.value(HeaderId::path);
+    if (const auto contact = sip::NameAddr::parse(message.value(HeaderId::contact));
+        contact && message.from.uri.host == settings_.name) {
+      variables_['I'] = message.call_id;
+      variables_['C'] = contact->uri.text;
+    }
     (flow.side == Side::core ? to_core_ : to_ue_).emplace_back(text);
   }
 
@@ -147,9 +243,14 @@ class World final : control::Output {
     return true;
   }
   void remove(SaSetId id) override { require(std::erase(sets_, id) == 1); }
+  void hold(StreamId stream, bool held) override {
+    require(std::erase(held_, stream) == (held ? 0 : 1));
+    if (held) held_.push_back(stream);
+  }
   void announce(const control::Takeover&) override {}
+  void resolve(const control::DnsQuestion& question) override { questions_.push_back(question); }
 
-  const control::Settings settings_ = small_settings();
+  control::Settings settings_ = small_settings();
   const HashKey key_;
   Random random_{1};
   Time now_{1s};
@@ -157,8 +258,13 @@ class World final : control::Output {
   SaSetId latest_;
   std::vector<std::string> to_ue_;
   std::vector<std::string> to_core_;
-  std::string path_;
-  std::string security_server_;
+  std::vector<std::pair<Flow, std::string>> on_streams_;
+  std::vector<StreamId> held_;
+  std::vector<control::DnsQuestion> questions_;
+  std::map<char, std::string> variables_{{'P', ""}, {'V', ""}};
+  Flow other_ = other_flows[0];
+  bool ue_has_used_clear_ = false;
+  bool sender_is_stranger_ = false;
   bool core_has_spoken_ = false;
   control::Pcscf pcscf_{{settings_, 0, key_, random_, *this}, now_};
 };

@@ -18,14 +18,16 @@ struct NoOutput final : Output {
   void send(const Flow&, std::string_view) override { std::abort(); }
   bool install(const SaSetSpec&) override { std::abort(); }
   void remove(SaSetId) override { std::abort(); }
+  void hold(StreamId, bool) override { std::abort(); }
   void announce(const Takeover&) override { std::abort(); }
+  void resolve(const DnsQuestion&) override { std::abort(); }
 };
 
 void require(bool condition) {
   if (!condition) std::abort();
 }
 
-void check_agreement(const sip::MessageIndex& message) {
+void check_agreement(const sip::MessageIndex& message, EspMode mode) {
   static const Settings settings = [] {
     Settings chosen_only;
     chosen_only.ipsec.announce_chosen_only = true;
@@ -40,15 +42,15 @@ void check_agreement(const sip::MessageIndex& message) {
   describe_offers(out, message);
   require(std::ranges::none_of(out.text(), [](char c) { return c < ' ' || c == '"' || c == '\\'; }));
 
-  const auto offer = choose_offer(context, message);
+  const auto offer = choose_offer(context, message, mode);
   if (!offer) return;
   const ProtectedPorts& ports = offer->ports;
   require(number(ports.client) != 0 && number(ports.server) != 0 && number(ports.client_spi) != 0 &&
           number(ports.server_spi) != 0);
   ProtectedPorts other = ports;
   other.server_spi = Spi{number(ports.server_spi) ^ 1};
-  require(!verifies(context, message, offer->algorithms, ports) ||
-          !verifies(context, message, offer->algorithms, other));
+  require(!verifies(context, message, offer->protection, ports) ||
+          !verifies(context, message, offer->protection, other));
 }
 
 void check_scrubbing(const sip::MessageIndex& message) {
@@ -76,7 +78,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string text = "REGISTER sip:a SIP/2.0\r\n" + std::string(data, data + size) + "\r\n\r\n";
   const sip::MessageIndex message(text);
   if (message.fault()) return 0;
-  check_agreement(message);
+  for (const EspMode mode : {EspMode::transport, EspMode::udp_tunnel}) check_agreement(message, mode);
   check_scrubbing(message);
   return 0;
 }
