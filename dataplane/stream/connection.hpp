@@ -22,6 +22,7 @@ struct Outgoing {
   /// If `text` is a SigComp record: the message in it, and how a NACK would name it.
   std::string plain;
   uint64_t record_hash = 0;
+  bool congested = false;  ///< It was handed back because its connection was full.
 
   size_t cost() const { return sizeof(Outgoing) + text.size() + plain.size(); }
 };
