@@ -2,6 +2,7 @@
 
 import hashlib
 import socket
+import ssl
 
 import pytest
 
@@ -9,7 +10,9 @@ from lab import calls, sigcomp
 from lab.network import PCSCF_ACCESS
 from lab.packets import association, open_esp
 from lab.sip import Message
+from lab.sockets import Connection
 from lab.waiting import PATIENCE
+from test_schemes import start_with_tls
 
 STATE_NOT_FOUND = 1
 UNKNOWN_STATE = b"\xf9" + b"absent" + bytes(40)
@@ -150,6 +153,36 @@ def test_a_failure_on_a_connection_brings_a_nack_and_then_the_end(lab, stream):
     assert sigcomp.nack_in(sigcomp.unescaped(connection.read_to_end()))[0] == STATE_NOT_FOUND
     lab.daemon.expect(sip_requests_received=0)
     lab.daemon.expect_refusals(sigcomp_state_not_found=1, tcp_sigcomp_failed=1)
+
+
+def test_a_tls_session_has_a_compartment_from_its_registration_to_its_end(lab):
+    phone = lab.plain_phone(transport="TLS", tls=start_with_tls(lab, ssl.TLSVersion.TLSv1_3))
+    phone.transmit = lambda message: phone.connection.send(sigcomp.record(sigcomp.wrapped(message)))
+    phone.next_datagram = lambda: next_record(phone.connection).removeprefix(sigcomp.NULL_BYTECODE)
+    lab.register_with_password(phone)
+    lab.daemon.expect(registrations=1, sigcomp_sent_uncompressed=2, sigcomp_compartments=0)
+    calls.pass_message(phone, phone.originate("MESSAGE"), lab.core)
+    lab.daemon.expect(sigcomp_compartments=1)
+    phone.sockets.close(phone.connection)
+    lab.daemon.expect(registrations=0, sigcomp_compartments=0)
+
+
+def test_a_request_ignored_on_our_sigcomp_connection_comes_again_on_a_plain_one(lab):
+    core = lab.wire().start(security={"schemes": ["digest"]}, timers={"wired_t1_ms": 250}).core
+    phone = lab.plain_phone(transport="TCP")
+    phone.sockets.listen(phone.port)
+    contact_at = phone.contact_at
+    phone.contact_at = lambda port: contact_at(port).replace(">", ";comp=sigcomp>")
+    lab.register_with_password(phone)
+    phone.sockets.close(phone.connection)
+    lab.daemon.expect(tcp_connections=0)
+
+    request = core.send(core.terminate("MESSAGE", phone.identity))
+    first = Connection(lab.access.accept(phone.sockets.listeners[0]))
+    phone.send(phone.request("MESSAGE").response(200))
+    core.response_to(request, 200)
+    assert first.socket.recv(1)[0] >= 0xF8
+    lab.daemon.expect(sigcomp_compressed=1, sip_retried_uncompressed=1, tcp_connected=2, tcp_connections=1)
 
 
 def test_the_core_side_and_a_node_without_sigcomp_run_no_bytecode(lab):

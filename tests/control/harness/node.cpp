@@ -46,6 +46,7 @@ void Node::run_out() {
   EXPECT_EQ(busy_gauges(), "");
   EXPECT_EQ(installed.size(), 0U);
   EXPECT_EQ(held.size(), 0U);
+  EXPECT_EQ(compartments.size(), 0U);
   settings.core.health_check_interval = interval;
 }
 
@@ -163,7 +164,7 @@ void Node::send(const Flow& flow, std::string_view message) {
   EXPECT_LE(message.size(), max_message_size);
   EXPECT_EQ(std::stoul("0" + packet.get("Content-Length")), packet.body.size()) << message;
   if (flow.side == Side::access) return check_towards_ue(packet);
-  EXPECT_FALSE(flow.sa_set) << message;
+  EXPECT_FALSE(flow.sa_set || flow.coding != Coding::plain) << message;
   if (packet.status() == 0) asked_peers[packet.top("Via")] = flow.remote;
 }
 
@@ -205,6 +206,16 @@ void Node::hold(StreamId stream, bool is_held) {
   EXPECT_EQ(std::erase(held, stream), is_held ? 0U : 1U);
   if (is_held) held.push_back(stream);
 }
+
+bool Node::open_compartment(CompartmentNumber compartment) {
+  EXPECT_TRUE(compartment != CompartmentNumber::none && static_cast<uint32_t>(compartment) <= settings.limits.ues);
+  EXPECT_EQ(std::ranges::count(compartments, compartment), 0);
+  compartments.push_back(compartment);
+  ++compartments_opened;
+  return true;
+}
+
+void Node::close_compartment(CompartmentNumber compartment) { EXPECT_EQ(std::erase(compartments, compartment), 1U); }
 
 void Node::remove(SaSetId id) {
   EXPECT_EQ(std::erase_if(installed, [id](const SaSetSpec& spec) { return spec.id == id; }), 1U);

@@ -60,6 +60,7 @@ class Node final : control::Output {
   /// The refusal counters that have risen since the last call, as "name" or "name*times".
   std::string refusals();
   bool is_installed(SaSetId id) const;
+  CompartmentNumber compartment_of(const Flow& flow) const { return pcscf_->compartment_of(flow); }
 
   control::Settings settings;
   HashKey token_key;
@@ -69,6 +70,9 @@ class Node final : control::Output {
   bool fast_path_is_full = false;
   std::vector<IpAddress> without_ipsec;
   std::vector<StreamId> held;
+  /// Those that are open, and how many ever were.
+  std::vector<CompartmentNumber> compartments;
+  unsigned compartments_opened = 0;
   /// Those not yet answered.
   std::vector<control::DnsQuestion> questions;
   /// Where in the core each request went, by our Via.
@@ -83,6 +87,8 @@ class Node final : control::Output {
   void announce(const control::Takeover& takeover) override { announced.push_back(takeover); }
   void hold(StreamId stream, bool is_held) override;
   void resolve(const control::DnsQuestion& question) override { questions.push_back(question); }
+  bool open_compartment(CompartmentNumber compartment) override;
+  void close_compartment(CompartmentNumber compartment) override;
 
   void check_towards_ue(const Packet& packet) const;
   std::string busy_gauges() const;

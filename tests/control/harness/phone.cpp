@@ -12,7 +12,10 @@ Phone::Phone(Node& serving, const std::string& name, const std::string& ip_addre
       instance("\"<urn:example:" + name + ">\""),
       address(ip(ip_address)) {}
 
-std::string Phone::contact() const { return "sip:" + user + "@" + own(offer.server).to_string(); }
+std::string Phone::contact() const {
+  return "sip:" + user + "@" + own(offer.server).to_string() +
+         (sigcomp_id.empty() ? "" : ";comp=sigcomp;sigcomp-id=" + sigcomp_id);
+}
 
 std::string Phone::security_client() const {
   Texts entries;
@@ -42,7 +45,9 @@ Endpoint Phone::pcscf(Port port) const { return {ip(address.is_v4() ? "192.0.2.1
 Sip Phone::from_here(const Sip& message, Port port) {
   const std::string protocol =
       std::array{"SIP/2.0/UDP ", "SIP/2.0/TCP ", "SIP/2.0/TLS "}[static_cast<size_t>(transport)];
-  Sip sent = message.pushed("Via", protocol + own(port).to_string() + ";branch=z9hG4bK" + std::to_string(++serial_));
+  const std::string mark = sigcomp_id.empty() ? "" : ";comp=sigcomp;sigcomp-id=\"" + sigcomp_id + '"';
+  Sip sent =
+      message.pushed("Via", protocol + own(port).to_string() + ";branch=z9hG4bK" + std::to_string(++serial_) + mark);
   if (ipsec) sent = sent.plus("Require", "sec-agree").plus("Proxy-Require", "sec-agree");
   return access.empty() ? sent : sent.plus("P-Access-Network-Info", access);
 }
@@ -105,13 +110,18 @@ Sip Phone::response(const Sip& to, int status, const std::string& tag) const {
 }
 
 Flow Phone::clear_flow() const {
-  return {Side::access,           transport, pcscf(Port{transport == Transport::tls ? uint16_t{5061} : uint16_t{5060}}),
-          {address, source_port}, {},        stream};
+  return {Side::access,
+          transport,
+          pcscf(Port{transport == Transport::tls ? uint16_t{5061} : uint16_t{5060}}),
+          {address, source_port},
+          {},
+          stream,
+          coding};
 }
 
 Flow Phone::flow_on(const SaSetSpec& set) const {
-  return {Side::access, transport, {set.local_address, set.local.server}, {set.ue_address, set.ue.client},
-          set.id,       stream};
+  return {Side::access, transport, {set.local_address, set.local.server}, {set.ue_address, set.ue.client}, set.id,
+          stream,       coding};
 }
 
 }  // namespace pcscf::test

@@ -60,6 +60,10 @@ struct Phone {
   Texts algorithms{"alg=hmac-md5-96;ealg=null", "alg=hmac-sha-1-96;ealg=aes-cbc"};
   /// P-Access-Network-Info, if not empty.
   std::string access;
+  /// If not empty, its Via and Contact ask for SigComp.
+  std::string sigcomp_id;
+  /// Of what it sends.
+  Coding coding = Coding::plain;
 
   Association temporary;
   Association sa;
