@@ -21,6 +21,12 @@ const Binding* first_normal_binding(const Ue& ue, Time now) {
   return binding;
 }
 
+// TS 24.229 5.2.3 steps 1B and 2.
+std::string_view initial_routes(const Settings& settings, const Binding& binding, sip::Writer& scratch) {
+  if (settings.reg_event.by_service_route) return binding.text[Binding::Field::service_route];
+  return settings.core.ibcf.empty() ? "" : write_route(scratch, settings.core.ibcf.front());
+}
+
 Target initial_target(const ProcedureParts& parts, const Binding& binding, std::string_view routes) {
   if (!routes.empty() || binding.roamer) return parts.proxy.target_by_routes(routes, binding.registrar, {});
   return parts.proxy.target_in_core({Itinerary::Kind::entry_points}, nullptr,
@@ -34,9 +40,9 @@ bool send_subscribe(const ProcedureParts& parts, Ue& ue, const Binding& binding)
   const bool initial = subscription.state == State::asked;
   const std::string_view resource = subscription.text[Field::resource];
   const auto notifier = sip::Uri::parse(subscription.text[Field::remote_target]);
-  const std::string_view routes = !initial                              ? subscription.text[Field::route_set]
-                                  : settings.reg_event.by_service_route ? binding.text[Binding::Field::service_route]
-                                                                        : "";
+  sip::Writer scratch;
+  const std::string_view routes =
+      initial ? initial_routes(settings, binding, scratch) : subscription.text[Field::route_set];
   const Target target = initial ? initial_target(parts, binding, routes)
                                 : parts.proxy.target_in_dialog(routes, notifier, binding.registrar, resource);
 
