@@ -58,8 +58,9 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   if (message.fault()) return refuse_malformed(parts, {message, flow, way_back(parts, flow, message, set)});
 
   const bool established = set != nullptr && set != set->ue->temporary;
-  if (!established && !is_register_request(message)) return context.count(reason_for_drop(parts, flow));
-  if (!message.is_request()) return dispatch_ue_response(parts, *set->ue, message);
+  const bool is_register = is_register_request(message);
+  if (!established && !is_register) return context.count(reason_for_drop(parts, flow));
+  if (established && !message.is_request()) return dispatch_ue_response(parts, *set->ue, message);
 
   const uint64_t sender = set != nullptr ? set->ue->key : context.hash(flow.remote.address);
   const Request request{message, flow, way_back(parts, flow, message, set),
@@ -69,7 +70,7 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
 
   sip::Writer scratch;
   if (const auto refusal = check_request(message, scratch)) return parts.proxy.refuse(request, *refusal);
-  if (is_register_request(message)) return registration.handle_request(request, set);
+  if (is_register) return registration.handle_request(request, set);
   if (const auto refusal = check_security_verify(context, message, *set, scratch)) {
     return parts.proxy.refuse(request, *refusal);
   }

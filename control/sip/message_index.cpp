@@ -61,7 +61,8 @@ bool MessageIndex::index_headers(size_t from) {
     }
     while (end + 2 < text_.size() && (text_[end + 2] == ' ' || text_[end + 2] == '\t')) {
       const size_t fold = end + 2;
-      if ((end = find_line_end(fold)) == npos) return false;
+      end = find_line_end(fold);
+      if (end == npos) return false;
       // The next hop might take this for the empty line, and miss the headers that we add.
       if (trim(text_.substr(fold, end - fold)).empty()) note_fault(400, "Blank Folded Line");
     }

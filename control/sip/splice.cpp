@@ -27,7 +27,7 @@ void Splice::remove_first_value(HeaderId id) {
   const Header header = message_.header(id);
   const size_t comma = find_separator(header.value, ',');
   const std::string_view rest = trim(header.value.substr(std::min(comma + 1, header.value.size())));
-  remove(rest.empty() ? header.line : std::string_view(header.value.data(), rest.data()));
+  remove(rest.empty() ? header.line : header.value.substr(0, rest.data() - header.value.data()));
 }
 
 void Splice::render(Writer& out) {

@@ -54,7 +54,7 @@ class Splice {
         remove({cursor, item_end});
         removed = true;
       } else {
-        if (removed && !kept) remove({cursor, item.data()});
+        if (removed && !kept) remove({cursor, static_cast<size_t>(item.data() - cursor)});
         kept = true;
       }
       cursor = item_end;

@@ -48,7 +48,7 @@ Sip Core::response(const Sip& to, int status, const std::string& tag) {
 }
 
 Sip Core::relay(const Sip& request, const Phone* callee) {
-  const Sip onward = from_here(request.popped("Route"));
+  Sip onward = from_here(request.popped("Route"));
   if (callee == nullptr) return onward;
   return onward.with_uri(callee->contact())
       .pushed("Record-Route", scscf_route)

@@ -72,7 +72,7 @@ TEST_F(RegistrationGuard, ASecondIdentityCannotRideAlong_REG13) {
   const std::string own = "Digest username=\"alice-private@home.example\"";
   const std::string other = "username=\"bob-private@home.example\"";
   for (const std::string& value :
-       Texts{own + ", " + other, own + "\r\nAuthorization: Digest " + other, own + ", username*=UTF-8''bob",
+       Texts{join({own, other}), join({own, other}, "\r\nAuthorization: Digest "), own + ", username*=UTF-8''bob",
              own + ", x=\"y, username=bob\"", own + "\r\nAuthorization: Digest realm=\"home.example\"",
              "Digest username=\"alice-private@home.example\\\"\"", "Digest username=\"\"", "Digest"}) {
     EXPECT_EQ(outcome_of(alice, alice.refresh().with("Authorization", value)),
@@ -215,7 +215,7 @@ TEST_F(RegistrationGuard, AChallengeWithUnusableKeysIsNotPassedOn_REG14) {
   const std::string ck = "ck=\"" + ck_hex + "\"";
   const std::string ik = "ik=\"" + ik_hex + "\"";
   for (const std::string& params : Texts{"nonce=\"n\"", ck, ck + ", ik=\"0011\"", ck + ", " + replaced(ik, "1f", "1g"),
-                                         ck + " " + ik, "nonce=\"open, " + ck + ", " + ik}) {
+                                         join({ck, ik}, " "), join({"nonce=\"open", ck, ik})}) {
     alice.send_clear(alice.first_register());
     core.send(reply(core.take(), 401).plus("WWW-Authenticate", "Digest " + params));
     EXPECT_EQ(node.traffic(), "ue:500 REGISTER") << params;

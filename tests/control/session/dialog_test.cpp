@@ -72,7 +72,8 @@ TEST_F(Dialogs, The2xxHasTheLastWordOnTheRouteSet_MO13) {
   for (const bool with_scscf : {true, false}) {
     const Packet invite = up(alice, alice.request("INVITE"));
     down(alice, Core::response(invite, 183));
-    const Sip ok = reply(with_scscf ? invite.pushed("Record-Route", scscf_route) : Sip(invite), 200);
+    const Sip ok =
+        reply(invite.with("Record-Route", (with_scscf ? scscf_route + ", " : "") + invite.get("Record-Route")), 200);
     Leg leg = Leg::of_caller(down(alice, ok.plus("Contact", "<sip:198.51.100.9:5080>")));
     const Packet ack = up(alice, alice.request("ACK", leg));
     EXPECT_EQ(ack.get("Route"), with_scscf ? scscf_route : "");
