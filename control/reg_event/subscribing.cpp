@@ -15,10 +15,16 @@ constexpr std::chrono::seconds refresh_margin{600};
 // So that a notifier that grants next to nothing cannot keep us busy.
 constexpr std::chrono::seconds shortest_refresh{1};
 
-const Binding* first_normal_binding(const Ue& ue) {
+const Binding* first_normal_binding(const Ue& ue, Time now) {
   const Binding* binding = ue.bindings;
-  while (binding != nullptr && binding->emergency) binding = binding->next;
+  while (binding != nullptr && (binding->emergency || binding->expires <= now)) binding = binding->next;
   return binding;
+}
+
+// TS 24.229 5.2.3 steps 1B and 2.
+std::string_view initial_routes(const Settings& settings, const Binding& binding, sip::Writer& scratch) {
+  if (settings.reg_event.by_service_route) return binding.text[Binding::Field::service_route];
+  return settings.core.ibcf.empty() ? "" : write_route(scratch, settings.core.ibcf.front());
 }
 
 Target initial_target(const ProcedureParts& parts, const Binding& binding, std::string_view routes) {
@@ -34,9 +40,9 @@ bool send_subscribe(const ProcedureParts& parts, Ue& ue, const Binding& binding)
   const bool initial = subscription.state == State::asked;
   const std::string_view resource = subscription.text[Field::resource];
   const auto notifier = sip::Uri::parse(subscription.text[Field::remote_target]);
-  const std::string_view routes = !initial                              ? subscription.text[Field::route_set]
-                                  : settings.reg_event.by_service_route ? binding.text[Binding::Field::service_route]
-                                                                        : "";
+  sip::Writer scratch;
+  const std::string_view routes =
+      initial ? initial_routes(settings, binding, scratch) : subscription.text[Field::route_set];
   const Target target = initial ? initial_target(parts, binding, routes)
                                 : parts.proxy.target_in_dialog(routes, notifier, binding.registrar, resource);
 
@@ -77,7 +83,7 @@ void give_up_subscription(Context& context, Ue& ue) {
 
 void ensure_subscription(const ProcedureParts& parts, Ue& ue) {
   Context& context = parts.context;
-  const Binding* const binding = first_normal_binding(ue);
+  const Binding* const binding = first_normal_binding(ue, context.now);
   if (!context.settings.reg_event.subscribe || ue.subscription.state != State::none || binding == nullptr) return;
 
   auto identity = default_identity(*binding);
@@ -102,7 +108,7 @@ void schedule_refresh(const Context& context, Subscription& subscription, Durati
 
 void handle_subscription_due(const ProcedureParts& parts, Ue& ue) {
   Subscription& subscription = ue.subscription;
-  const Binding* const binding = first_normal_binding(ue);
+  const Binding* const binding = first_normal_binding(ue, parts.context.now);
   if (subscription.state == State::asked) return give_up_subscription(parts.context, ue);
   if (subscription.state == State::active && binding != nullptr) {
     subscription.state = State::running_out;
