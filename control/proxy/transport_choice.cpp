@@ -88,7 +88,9 @@ void Proxy::resend_response(const Flow& flow, const sip::Message& response) {
   if (flow.stream == StreamId::none) return context_.count(Counter::sip_undeliverable);
   if (flow.side == Side::access) {
     const Ue* const ue = flow.sa_set ? nullptr : ues_.find_associated(flow);
-    if (ue == nullptr) return context_.count(Counter::sip_undeliverable);
+    // One that still has its connection has only let it fill up.
+    if (ue == nullptr || ue->association->flow.stream != StreamId::none)
+      return context_.count(Counter::sip_undeliverable);
     return context_.output.send(ues_.flow_towards(*ue), response.text());
   }
   context_.output.send(

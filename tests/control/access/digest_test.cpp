@@ -217,6 +217,8 @@ TEST_F(Digest, APhoneThatListensIsCalledBackAndCanHangUpOnThatConnection_Lesson2
   connect_alice(1, 31001);
   sign_in(alice);
   const Packet lost = down(alice, reply(up(alice, alice.request("MESSAGE")), 200));
+  node.congest(lost);
+  EXPECT_EQ(outcome(), " / sip_undeliverable");
   node.bounce(lost);
   const Flow to_contact{Side::access, Transport::tcp, lost.flow.local, endpoint("192.0.2.10", 5060)};
   const Packet again = alice.take();

@@ -43,6 +43,8 @@ class Node final : control::Output {
   void hear(const control::Takeover& takeover);
   /// The connection that `packet` was to go on could not be opened, or had closed.
   void bounce(const Packet& packet);
+  /// It is open, but full.
+  void congest(const Packet& packet) { pcscf_->on_congested(packet.flow, packet.bytes, now); }
   void close(const Flow& connection);
   void wear(SaSetId id, SaWear wear);
   /// Answers each question that has been asked about `host`. Throws if there is none.
