@@ -12,7 +12,7 @@ from lab.pcscfd import Pcscfd
 from lab.simulator import Simulator, problems
 
 STEPS = {
-    "register": "Each phone registers: IMS AKA, then four ESP security associations. The P-CSCF subscribes to its state",
+    "register": "Each phone registers: IMS AKA, then four ESP security associations. pcscfd subscribes to its state",
     "call": "A calls B with preconditions, and hangs up",
 }
 # Wireshark reads these, and esp_sa, from the folder that WIRESHARK_CONFIG_DIR names.

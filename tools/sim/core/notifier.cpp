@@ -39,7 +39,7 @@ uint64_t seconds_until(Time then, Time now) { return std::max<int64_t>((then - n
 std::string_view Notifier::on_subscribe(const Flow& arrival, const sip::Message& request) {
   if (sip::TokenWithParams(request.value(HeaderId::event)).token != "reg") return "489 Bad Event";
   const auto subscriber = settings_.subscribers.find_number(request.to.uri.user);
-  if (!subscriber || Subscribers::line_of(request.to.uri.user) != Line::first) return "404 Not Found";
+  if (!subscriber) return "404 Not Found";
   Fields fields;
   echo(request, context_.random.below(100'000), fields);
   fields.set_by(Field::record_route, [&](sip::Writer& out) { join_values(request, HeaderId::record_route, out); });
@@ -69,7 +69,7 @@ std::string_view Notifier::admit(uint32_t subscriber, const sip::Message& reques
     }
     return "481 Subscription Does Not Exist";
   }
-  const Binding* const binding = registrar_.binding(subscriber);
+  const Binding* const binding = registrar_.binding(subscriber, Subscribers::line_of(request.to.uri.user));
   if (binding == nullptr) return "480 Temporarily Unavailable";
   const auto asserted = first_uri(request, HeaderId::p_asserted_identity);
   const auto path = sip::NameAddr::parse(*sip::Items(binding->path, ','));

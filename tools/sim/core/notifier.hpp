@@ -1,4 +1,4 @@
-// The S-CSCF's side of the reg event (RFC 3680, TS 24.229 5.4.2.1), for each subscriber's first line.
+// The S-CSCF's side of the reg event (RFC 3680, TS 24.229 5.4.2.1). It reports a subscriber's first line only.
 #pragma once
 
 #include <unordered_map>

@@ -92,9 +92,11 @@ void Phones::on_undelivered(const Flow& flow, std::string_view text, Time now) {
   const sip::Message message(text);
   if (!index || message.fault()) return;
   if (!flow.sa_set) return transactions_.fall_back(message, {flow.side, Transport::udp, flow.local, flow.remote});
-  if (const Agreement* const set = phones_[*index].agreement(flow.sa_set)) {
-    transactions_.fall_back(message, phones_[*index].flow_on(*set, settings_.pcscf.address));
-  }
+  const Phone& phone = phones_[*index];
+  const Agreement* set = phone.agreement(flow.sa_set);
+  // A response may take a newer set. A request names its own in Security-Verify.
+  if (set == nullptr && !message.is_request()) set = phone.agreement(phone.current.id);
+  if (set != nullptr) transactions_.fall_back(message, phone.flow_on(*set, settings_.pcscf.address));
 }
 
 Flow Phones::describe(uint32_t user, const Flow& arrival, Fields& fields) const {

@@ -6,6 +6,7 @@ namespace pcscf::sim {
 namespace {
 
 constexpr uint16_t default_mss = 536;
+constexpr size_t max_early_segments = 256;
 
 bool is_near(uint32_t sequence, uint32_t expected) { return sequence - expected + UINT16_MAX <= 2U * UINT16_MAX; }
 
@@ -94,17 +95,42 @@ void TcpStack::take_ack(Connection& connection, const Segment& segment) {
   connection.timer.cancel();
 }
 
+bool TcpStack::reassemble(Connection& connection, const Segment& segment) {
+  const auto append = [&connection](uint32_t sequence, std::string_view data) {
+    const uint32_t known = connection.expected - sequence;
+    if (known > data.size()) return false;
+    connection.input += data.substr(known);
+    connection.expected = sequence + static_cast<uint32_t>(data.size());
+    return true;
+  };
+  const auto distance = [&connection](uint32_t sequence) {
+    return static_cast<int32_t>(sequence - connection.expected);
+  };
+  auto& early = connection.early;
+  if (!append(segment.sequence, segment.data)) {
+    const int32_t gap = distance(segment.sequence);
+    if (gap > 0 && gap < UINT16_MAX && !segment.data.empty() && early.size() < max_early_segments) {
+      early.emplace(std::ranges::find_if(early, [&](const auto& held) { return distance(held.first) > gap; }),
+                    segment.sequence, segment.data);
+    }
+    return false;
+  }
+  for (; !early.empty() && distance(early.front().first) <= 0; early.pop_front()) {
+    append(early.front().first, early.front().second);
+  }
+  return true;
+}
+
 bool TcpStack::take_data(Connection& connection, const Segment& segment) {
   const uint32_t known = connection.expected - segment.sequence;
   // A keep-alive probe or a repeated SYN is one byte back. No other empty segment is answered, so that none can loop.
   connection.owes_ack = known == 1 || !segment.data.empty() || segment.has(Segment::fin);
-  if (known > segment.data.size() || segment.has(Segment::syn) || connection.peer_finished) return true;
-  connection.expected += static_cast<uint32_t>(segment.data.size() - known);
+  if (segment.has(Segment::syn) || connection.peer_finished || !reassemble(connection, segment)) return true;
 
   // The user may end this connection while it reads from it.
   const Handle<Connection> handle = connections_.handle_of(connection);
   const Flow flow = connection.flow;
-  const std::string input = std::exchange(connection.input, {}).append(segment.data.substr(known));
+  const std::string input = std::exchange(connection.input, {});
   std::string_view rest = input;
   for (Frame frame; !rest.empty() && (frame = settings_.frame(rest)).size != 0; rest.remove_prefix(frame.size)) {
     user_.on_message(flow, rest.substr(0, frame.size));

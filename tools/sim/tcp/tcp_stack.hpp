@@ -1,6 +1,6 @@
 // A small TCP for lab links, with no socket and no clock. It carries whole messages, in clear or inside ESP.
 // It keeps to the peer's window and segment size, and after a timeout repeats all that is unacknowledged. It has no
-// congestion control, window scaling or TIME_WAIT, and drops what comes out of order.
+// congestion control, window scaling or TIME_WAIT.
 #pragma once
 
 #include <list>
@@ -92,6 +92,8 @@ class TcpStack {
     Timer timer;
     std::list<Outgoing> output;
     std::string input;
+    /// Data that came out of order, by sequence number.
+    std::list<std::pair<uint32_t, std::string>> early;
 
     bool finished() const { return oldest == output_end + 1; }
   };
@@ -115,6 +117,8 @@ class TcpStack {
   void on_syn_answer(Connection& connection, const Segment& segment);
   void learn_from_syn(Connection& connection, const Segment& syn) const;
   void take_ack(Connection& connection, const Segment& segment);
+  /// Adds to the input. False if there is a gap before `segment`, or it is wholly in the past.
+  static bool reassemble(Connection& connection, const Segment& segment);
   /// Returns false if the connection is gone.
   bool take_data(Connection& connection, const Segment& segment);
 
