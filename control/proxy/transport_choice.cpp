@@ -84,6 +84,11 @@ void Proxy::resend_request(const Flow& flow, const sip::Message& request) {
 // and a UE without IPsec at its Contact's port.
 void Proxy::resend_response(const Flow& flow, const sip::Message& response) {
   if (const SaSet* const set = ues_.sets().find(flow.sa_set)) {
+    // The connection may have outlived a NACK. It is then the surer way, as nobody repeats the datagram.
+    if (flow.coding == Coding::sigcomp && flow.stream != StreamId::none) {
+      context_.output.send({flow.side, flow.transport, flow.local, flow.remote, flow.sa_set, flow.stream},
+                           response.text());
+    }
     context_.count(Counter::sip_fell_back_to_udp);
     return context_.output.send(ues_.sets().flow_towards_ue(*set), response.text());
   }

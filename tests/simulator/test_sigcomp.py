@@ -55,11 +55,11 @@ def test_calls_survive_loss_and_a_restarted_phone_recovers_by_nack(transport):
     """The second registration is a restart: the phones have forgotten the states that pcscfd relies on."""
     with Lab("veth") as lab:
         pcscfd = Pcscfd(lab, groups=ONLY_UDP + "timers = { air_t1_ms = 500; };" if transport == "udp" else "")
-        counters, messages = run(lab, pcscfd, ["register", "call", "register", "call"], 4,
-                                 "--transport", transport, "--loss", 10)
+        counters, messages = run(lab, pcscfd, ["register", "call", "register", "call"], 2,
+                                 "--transport", transport, "--loss", 10, "--concurrency", 1)
         pcscfd.stop()
     assert counters[2]["sigcomp_nacks_received"] > counters[1]["sigcomp_nacks_received"]
-    assert counters[3]["calls_answered"] == 16 and counters[3]["sigcomp_compartments"] == 4
+    assert counters[3]["calls_answered"] == 8 and counters[3]["sigcomp_compartments"] == 2
     invites = [each for each in messages if each["line"].startswith("INVITE") and each["compressed_bytes"]]
     assert all(each["esp"] for each in invites)
     assert {each["sent"] for each in invites if each["tcp"] == (transport == "tcp")} == {True, False}

@@ -159,5 +159,19 @@ TEST_F(Negotiation, OnAConnectionAnIgnoredRequestIsRetriedOnceAndAnAnsweredOneNe
   EXPECT_EQ(node[Counter::ue_timeout], 2U);
 }
 
+TEST_F(Negotiation, AResponseThatFailedOnAConnectionGoesPlainThereAndByUdp_REG28) {
+  alice.transport = Transport::tcp;
+  alice.stream = StreamId{1};
+  attach(alice);
+  const Packet first = down(alice, reply(up(alice, alice.request("MESSAGE")), 200));
+  node.bounce(first);
+  const Packet again = alice.take();
+  const Packet by_udp = alice.take();
+  EXPECT_TRUE(is_compressed(first) && !is_compressed(again) && !is_compressed(by_udp));
+  EXPECT_TRUE(again.flow.stream == alice.stream && by_udp.flow.transport == Transport::udp);
+  node.bounce(again);
+  EXPECT_EQ(node.traffic(), "ue:200 MESSAGE");
+}
+
 }  // namespace
 }  // namespace pcscf::test
