@@ -92,7 +92,8 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   if (message.fault()) return refuse_malformed(parts, request);
   if (needs_help && ue == nullptr)
     return parts.proxy.refuse(request, {Counter::limit_unregistered_emergency, status::unavailable});
-  if (ue == nullptr && !is_register_request(message)) return context.count(reason_for_drop(parts, flow));
+  const bool registers = is_register_request(message);
+  if (ue == nullptr && !registers) return context.count(reason_for_drop(parts, flow));
   request.key =
       parts.proxy.servers().key_of(message, set != nullptr ? set->ue->key : context.hash(flow.remote, flow.transport));
   request.authentic = set != nullptr || ue != nullptr;
@@ -101,7 +102,7 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
 
   sip::Writer scratch;
   if (const auto refusal = check_request(message, scratch)) return parts.proxy.refuse(request, *refusal);
-  if (is_register_request(message)) return registration.handle_request(request, set);
+  if (registers) return registration.handle_request(request, set);
   if (const auto refusal = check_security_verify(context, message, *ue, set, scratch)) {
     return parts.proxy.refuse(request, *refusal);
   }

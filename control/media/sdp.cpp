@@ -97,7 +97,7 @@ std::optional<Description> Description::parse(std::string_view text) {
       section->lines = text.substr(0, 0);
       continue;
     }
-    section->lines = {section->lines.data(), line.data() + line.size()};
+    section->lines = {section->lines.begin(), line.end()};
     if (starts_with_word(line, "b=AS:")) {
       // Some phones write a fraction.
       const std::string_view value = sip::trim(line.substr(5));

@@ -41,7 +41,7 @@ void Origination::forward_emergency(std::string_view urn) {
 
   // Whatever Route the UE gave is dropped unread: no mistake in it may stop this call.
   const std::string_view service_route = binding != nullptr ? binding->text[Binding::Field::service_route] : "";
-  if (settings.through_scscf && !service_route.empty() && !binding->roamer) {
+  if (settings.through_scscf && binding != nullptr && !service_route.empty() && !binding->roamer) {
     write_route(scratch_ << service_route << ", ", settings.next_hops.front());
     set_route(splice_, message_, scratch_.text());
     const Target target = parts_.proxy.target_by_routes(service_route, binding->registrar, message_.call_id);
