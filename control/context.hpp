@@ -10,6 +10,9 @@
 
 namespace pcscf::control {
 
+/// Whether only the part of a limit that is kept for emergencies is left: a 64th (TS 24.229 5.2.1).
+constexpr bool is_down_to_reserve(size_t used, size_t limit) { return used >= limit - limit / 64; }
+
 struct Context : ShardSetup {
   Context(const ShardSetup& setup, Time start);
 

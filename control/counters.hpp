@@ -89,7 +89,7 @@
   X(sa_too_many_sets, refusal, "REGISTERs for an identity that has its limit of SA sets: 403.") \
   X(sa_challenge_unanswered, refusal, "Temporary SA sets that ran out before an authentication completed.") \
   X(sa_temporary_misused, refusal, "Messages other than REGISTER on a temporary SA set, dropped.") \
-  X(sa_set_gone, refusal, "Messages on an SA set that had just been removed, dropped.") \
+  X(sa_set_gone, refusal, "Messages on or for an SA set that had been removed, dropped.") \
   X(association_gone, refusal, "Messages for a UE without IPsec whose association had ended, dropped.") \
   X(clear_from_ipsec_ue, refusal, "Clear messages other than REGISTER from the address of an IPsec UE, dropped.") \
   X(unregistered_source, refusal, "Messages other than REGISTER from a sender that is not registered, dropped.") \
@@ -111,7 +111,7 @@
   X(sessions_discarded, event, "Calls and subscriptions forgotten with their UE's security context.") \
   X(foreign_identity, refusal, "Requests preferring or asserting only identities not their UE's; the default was used.") \
   X(foreign_route, refusal, "Requests whose Route is not the Service-Route or the dialog's route set: 400 or corrected.") \
-  X(foreign_target, refusal, "Requests in a dialog whose Request-URI was not the peer's Contact, and was corrected.") \
+  X(foreign_target, refusal, "Requests in a dialog not aimed at the peer's Contact: corrected, or 403 if it gave none.") \
   X(foreign_dialog, refusal, "Requests from a UE in a dialog that is not its own: 403.") \
   X(core_header_from_ue, refusal, "Messages from a UE with headers that only the network may set, which were removed.") \
   X(core_route_from_ue, refusal, "Requests from a UE routed by our Path or core-side Record-Route: 403.") \

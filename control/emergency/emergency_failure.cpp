@@ -14,12 +14,16 @@ bool rescue_emergency_request(const ProcedureParts& parts, ClientTransaction& cl
   if (!attempt.on_normal_registration || !(unavailable || attempt.dialled)) return false;
 
   if (Session* const session = parts.sessions.find(client.relay.session)) parts.sessions.close(*session);
+  redirect_failed_emergency(parts, client);
+  return true;
+}
+
+void redirect_failed_emergency(const ProcedureParts& parts, ClientTransaction& client) {
   parts.context.count(Counter::emergency_failed);
   sip::Writer scratch;
   const std::string_view urn = sip::MessageIndex(client.message.view()).request_uri();
   parts.proxy.fail(client,
                    redirect_emergency(parts.context, Counter::emergency_failed, client.relay.token, urn, scratch));
-  return true;
 }
 
 }  // namespace pcscf::control

@@ -9,4 +9,7 @@ namespace pcscf::control {
 /// nobody answered.
 bool rescue_emergency_request(const ProcedureParts& parts, ClientTransaction& client, uint16_t status);
 
+/// Answers the request of `client` with 380.
+void redirect_failed_emergency(const ProcedureParts& parts, ClientTransaction& client);
+
 }  // namespace pcscf::control

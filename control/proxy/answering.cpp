@@ -41,8 +41,9 @@ void Proxy::answer(const Request& request, sip::Status status, std::string_view 
   const sip::Writer& text = stamped.size() > 0 ? stamped : plain;
   if (text.overflowed()) return context_.count(Counter::sip_too_large);
 
-  if (ServerTransaction* const server =
-          request.authentic ? servers_.create(request.key, message.method(), request.reply_to) : nullptr) {
+  if (ServerTransaction* const server = request.authentic && !scarce_resource()
+                                            ? servers_.create(request.key, message.method(), request.reply_to)
+                                            : nullptr) {
     return servers_.respond(*server, status.code, text.text());
   }
   Peer peer = request.reply_to;

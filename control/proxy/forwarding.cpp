@@ -38,9 +38,20 @@ void Proxy::add_hop(const Request& request, sip::Splice& splice, const Target& t
   ensure_content_length(splice, message);
 }
 
+std::optional<Counter> Proxy::scarce_resource() const {
+  if (is_down_to_reserve(std::max(servers_.size(), clients_.size()), context_.settings.limits.transactions))
+    return Counter::limit_transactions;
+  if (is_down_to_reserve(context_.text_budget.used_bytes, context_.text_budget.limit_bytes)) return Counter::limit_text;
+  return std::nullopt;
+}
+
 bool Proxy::forward(const Request& request, sip::Splice& splice, const Target& target, Relay relay) {
   const sip::Message& message = request.message;
   if (message.method() == sip::Method::ack) return forward_ack(request, splice, target);
+  if (const auto scarce = relay.priority ? std::nullopt : scarce_resource()) {
+    refuse(request, {*scarce, status::unavailable});
+    return false;
+  }
 
   ClientTransaction* const client = clients_.create(message.cseq, target.peer);
   const auto give_up = [&](const Refusal& refusal) {

@@ -68,6 +68,8 @@ class Proxy {
   ClientTransactions& clients() { return clients_; }
 
  private:
+  /// The limit that only requests with priority may still draw on.
+  std::optional<Counter> scarce_resource() const;
   void handle_cancel(const Request& request);
   void write_refusal_headers(sip::Writer& out, const Refusal& refusal);
   void add_hop(const Request& request, sip::Splice& splice, const Target& target, const Branch& branch);

@@ -69,6 +69,8 @@ struct Relay {
   StoredFields<Field> text;
   RegisterAttempt attempt;
   EmergencyAttempt emergency;
+  /// It is for an emergency registration or session, and may use the reserves.
+  bool priority = false;
   /// An INVITE had no offer, so a response will.
   bool awaits_offer = false;
   /// The session interval in the request, if its sender can keep the timer alone.

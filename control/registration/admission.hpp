@@ -45,6 +45,9 @@ Refusal refuse_agreement(const Application& application, Counter counter, sip::S
 /// The same, naming what the UE offered.
 Refusal refuse_algorithms(const Application& application, EspMode mode);
 
+/// For an offered port that another UE at the address has.
+Refusal refuse_taken_port(const RegisterAttempt& attempt);
+
 /// A tunnel if the UE is behind a NAT.
 EspMode esp_mode_for(const Request& clear_register);
 

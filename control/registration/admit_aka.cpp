@@ -39,8 +39,7 @@ std::optional<Refusal> check_against_sa(const Application& application, const Sa
 std::optional<Refusal> check_room(const Application& application, const Admission& admission) {
   UeTable& ues = application.parts.ues;
   if (ues.sets().is_port_taken(application.request.flow.remote.address, admission.attempt.offer, admission.ue_key)) {
-    if (!admission.attempt.behind_nat) return Refusal{Counter::sa_port_in_use, status::forbidden};
-    return Refusal{Counter::sa_port_in_use, status::bad_request, {}, {}, incompatible_address_warning};
+    return refuse_taken_port(admission.attempt);
   }
   // A UE that is established replaces its own sets.
   const Ue* const ue = ues.find(admission.ue_key);
@@ -53,6 +52,11 @@ std::optional<Refusal> check_room(const Application& application, const Admissio
 }
 
 }  // namespace
+
+Refusal refuse_taken_port(const RegisterAttempt& attempt) {
+  if (!attempt.behind_nat) return {Counter::sa_port_in_use, status::forbidden};
+  return {Counter::sa_port_in_use, status::bad_request, {}, {}, incompatible_address_warning};
+}
 
 EspMode esp_mode_for(const Request& clear_register) {
   return is_behind_nat(clear_register.message.via, clear_register.flow) ? EspMode::udp_tunnel : EspMode::transport;

@@ -27,7 +27,7 @@ void Registration::handle_aka_challenge(ClientTransaction& client, const sip::Me
   const Flow& flow = parts_.proxy.server_of(client)->peer.flow;
   // Another identity may have been given the port while this REGISTER was with the core.
   if (sets.is_port_taken(flow.remote.address, attempt.offer, client.relay.token.ue_key)) {
-    return fail(client, {Counter::sa_port_in_use, status::forbidden});
+    return fail(client, refuse_taken_port(attempt));
   }
   Ue* const ue = parts_.ues.find_or_create(client.relay.token.ue_key, flow.remote.address,
                                            client.relay.text[Relay::Field::identity]);

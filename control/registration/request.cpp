@@ -47,7 +47,7 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
     return parts_.proxy.refuse(request, {Counter::limit_text, status::unavailable});
   }
   relay.attempt = admission.attempt;
-  relay.attempt.emergency = emergency;
+  relay.attempt.emergency = relay.priority = emergency;
   add_headers(splice, request, admission, relay);
   parts_.proxy.forward(request, splice, aim_register(parts_, splice, message, emergency), std::move(relay));
 

@@ -1,5 +1,6 @@
 #include "control/release/release.hpp"
 
+#include "control/emergency/emergency_failure.hpp"
 #include "control/media/sdp.hpp"
 #include "control/proxy/charging.hpp"
 
@@ -31,7 +32,10 @@ void release_setup(const ProcedureParts& parts, const Session& session, const Re
   if (client == nullptr) return;
 
   const bool signalling = order.cause == ReleaseCause::signalling_lost;
-  if (!signalling || session.role == Role::terminating) {
+  const EmergencyAttempt& emergency = client->relay.emergency;
+  if (order.cause == ReleaseCause::media_lost && emergency.on_normal_registration && emergency.dialled) {
+    redirect_failed_emergency(parts, *client);
+  } else if (!signalling || session.role == Role::terminating) {
     Refusal refusal{Counter::calls_released, status::internal_error};
     if (!order.access_reason.empty())
       refusal.headers = signalling ? "Reason: FAILURE_CAUSE;cause=2\r\n" : "Reason: FAILURE_CAUSE;cause=1\r\n";

@@ -24,6 +24,7 @@ void Origination::forward_emergency(std::string_view urn) {
     return redirect(Counter::emergency_needs_registration);
 
   context_.count(Counter::emergency_requests);
+  relay_.priority = true;
   relay_.emergency = {true, on_normal_registration, message_.target.scheme != sip::Scheme::urn};
   if (ue_.is_anonymous()) {
     // It stays until the last repeat of this request has been answered.

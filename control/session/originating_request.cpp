@@ -113,6 +113,7 @@ void Origination::forward_in_dialog() {
   write_request_vector(context_, added, session.text[Session::Field::icid], session.charging);
   if (session.emergency) write_emergency_priority(added, context_.settings.emergency);
   relay_.in_dialog = true;
+  relay_.priority = session.emergency;
   if (refreshes_target(message_.method())) {
     const std::string_view contact = contact_uri(message_);
     record_route(target, contact);

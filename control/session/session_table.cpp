@@ -25,7 +25,10 @@ Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& 
   const Settings& settings = context_.settings;
   const uint32_t limit =
       (ue.is_anonymous() ? 0 : settings.limits.sessions_per_ue) + (opening.emergency ? spare_emergency_sessions : 0);
-  if (ue.session_count >= limit || dialogs_.full()) return nullptr;
+  const bool has_room = opening.emergency
+                            ? !dialogs_.full()
+                            : !is_down_to_reserve(std::max(dialogs_.size(), sessions_.size()), settings.limits.dialogs);
+  if (ue.session_count >= limit || !has_room) return nullptr;
   const std::string_view charging =
       opening.role == Role::terminating ? request.value(sip::HeaderId::p_charging_function_addresses) : "";
   StoredFields<Session::Field> text;

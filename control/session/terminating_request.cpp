@@ -87,6 +87,7 @@ class Termination {
     if (match.dialog->refuses(message_.method())) return refuse(Counter::released_dialog, status::does_not_exist);
     if (!match.session->emergency && !check_sdp()) return;
 
+    relay_.priority = match.session->emergency;
     const bool refreshes = refreshes_target(message_.method());
     if (refreshes) record_route();
     const std::string_view icid = charging_param(message_, "icid-value");

@@ -284,6 +284,36 @@ TEST_F(Emergency, AFailureBecomes380OnANormalRegistrationIfNoEcscfIsLeftOrANumbe
   EXPECT_EQ(result(bob, "tel:112", 480), 480);
 }
 
+TEST_F(Emergency, ADialledCallThatGetsNoBearerIsCancelledAndSentElsewhere_EMG09) {
+  attach(alice);
+  down(alice, Core::response(up(alice, alice.request("INVITE", "tel:112")), 183));
+  node.release(alice.address, {control::ReleaseCause::media_lost});
+  node.wait(5s);
+  EXPECT_EQ(node.traffic(), "ue:380 INVITE, core:CANCEL");
+}
+
+TEST_F(Emergency, TheLastTransactionsAreKeptForIt_EMG01) {
+  node.settings.limits.transactions = 256;
+  node.restart();
+  attach(alice);
+  node.wait(200s);
+  for (int i = 0; i < 252; ++i) up(alice, alice.request("MESSAGE"));
+  for (int i = 0; i < 8; ++i)
+    EXPECT_EQ(outcome_of(alice, alice.request("MESSAGE")), "ue:503 MESSAGE / limit_transactions");
+  Call call = call_for_help(alice);
+  EXPECT_EQ(up(alice, alice.request("BYE", call.ue)).label(), "BYE");
+}
+
+TEST_F(Emergency, TheLastDialogsAreKeptForIt_EMG01) {
+  node.settings.limits.dialogs = 64;
+  node.restart();
+  attach(alice);
+  for (int i = 0; i < 63; ++i) call_from(alice);
+  EXPECT_EQ(outcome_of(alice, alice.request("INVITE")), "ue:503 INVITE / limit_sessions");
+  call_for_help(alice);
+  EXPECT_EQ(node[Counter::dialogs], 64U);
+}
+
 TEST_F(Emergency, ACallerThatCancelsIsNotSentOn) {
   attach(alice);
   const Sip invite = alice.request("INVITE", "tel:112");
