@@ -3,6 +3,7 @@
 
 #include "tests/sim/story.hpp"
 #include "tools/sim/aka/key_file.hpp"
+#include "tools/sim/phone/compression.hpp"
 
 namespace pcscf::sim {
 namespace {
@@ -39,6 +40,9 @@ NetworkSetup make_setup(bool ipv6) {
   for (const SynPolicy policy : {SynPolicy::accept, SynPolicy::accept, SynPolicy::refuse, SynPolicy::ignore}) {
     for (const Profile& make : makes) setup.phones.profiles.emplace_back(make).transport.incoming = policy;
   }
+  for (size_t index = 0; index < setup.phones.profiles.size(); index += 3) {
+    setup.phones.profiles[index] = with_sigcomp(setup.phones.profiles[index]);
+  }
   return setup;
 }
 
@@ -58,7 +62,9 @@ constexpr const char* must_happen[] = {
     "call", "cancelled call", "message", "call or message that failed for a reason",
     "call from behind a NAT", "call to behind a NAT", "call across a refresh", "call across a re-authentication",
     "call across a resynchronisation", "call across the wear of a set", "call across a reset", "call across a FIN",
+    "compartment opened", "message compressed with state",
     // The P-CSCF's own counters.
+    "sip_retried_uncompressed",
     "register_moved", "register_expired", "register_ended_by_network", "register_deregistrations",
     "reg_event_notifications", "sa_worn", "sa_exhausted", "sa_challenge_unanswered", "foreign_identity",
     "sip_sent_by_tcp_for_size", "sip_fell_back_to_udp", "sip_retransmissions_sent", "sip_retransmissions_received"};

@@ -76,7 +76,9 @@ Flow Network::local(Flow flow) const {
   return flow;
 }
 
-void Network::Inside::on_message(const Flow& arrival, std::string_view message) {
+void Network::Inside::on_message(const Flow& flow, std::string_view message) {
+  Flow arrival = flow;
+  if (network.sender_ && network.setup_.phones.profile(*network.sender_).sigcomp) arrival.coding = Coding::sigcomp;
   if (arrival.sa_set && !network.audit_.sets().contains(key_of(arrival.sa_set))) return;
   Shard& shard = arrival.side == Side::access
                      ? network.shard_at(arrival.remote.address)
@@ -106,6 +108,7 @@ void Network::Shard::send(const Flow& flow, std::string_view message) {
   named.sa_set = global(flow.sa_set);
   network.print("to", named, message);
   network.audit_.on_output(named, message);
+  if (flow.coding == Coding::sigcomp) check_compression(named);
   if (message.starts_with("SIP/2.0 40") && message.find("sa_port_in_use") != sip::npos)
     network.note_taken_port(flow, message);
   network.inside_.transmit(named, message, index);
@@ -166,6 +169,7 @@ std::map<std::string, uint64_t> Network::counters(bool only_gauges) const {
         sums[std::string(view.info[i].name)] += view.values[i];
     }
   }
+  for (const Shard& shard : shards_) sums["sigcomp_compartments"] += shard.compartments.size();
   return sums;
 }
 

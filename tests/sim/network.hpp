@@ -1,5 +1,6 @@
 // Phones, their core and the P-CSCF's shards, joined in memory by links that lose, repeat and reorder packets.
 // TCP is real, segment by segment. In place of ESP, a packet arrives if the other end has a set with the same keys.
+// In place of SigComp, the text is plain and the flow says what the fast path would.
 #pragma once
 
 #include <deque>
@@ -97,7 +98,7 @@ class Network {
   struct Inside : End {
     using End::End;
     SynPolicy on_syn(const Flow& /*arrival*/) override { return SynPolicy::accept; }
-    void on_message(const Flow& arrival, std::string_view message) override;
+    void on_message(const Flow& flow, std::string_view message) override;
     void on_undelivered(const Flow& flow, std::string_view message, uint32_t shard) override;
     void on_closed(const Flow& flow) override;
   };
@@ -109,12 +110,17 @@ class Network {
     void hold(StreamId stream, bool held) override;
     void announce(const control::Takeover& takeover) override;
     void resolve(const control::DnsQuestion& question) override;
+    bool open_compartment(CompartmentNumber compartment) override;
+    void close_compartment(CompartmentNumber compartment) override;
+    void check_compression(const Flow& named);
     SaSetId global(SaSetId id) const {
       return id ? SaSetId{id.slot * network.setup_.shards + index, id.generation} : id;
     }
 
     Network& network;
     unsigned index;
+    /// The open ones, and the phone whose message opened each.
+    std::map<CompartmentNumber, uint32_t> compartments;
     control::Pcscf pcscf;
   };
   struct Packet {
