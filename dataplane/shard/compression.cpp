@@ -40,7 +40,7 @@ void Compression::deliver(const Flow& flow, const sigcomp::Received& received, R
   awaited_ = CompartmentNumber::none;
 }
 
-// RFC 4077 2.2. In ESP the way back is the other SA between the same two ports, which SIP itself uses only for TCP.
+// RFC 4077 2. In ESP the way back is the other SA between the same two ports, which SIP itself uses only for TCP.
 void Compression::take_compressed(Flow flow, std::string_view datagram, Receiver& receiver) {
   const auto source = identify(flow, receiver);
   if (!source) return;

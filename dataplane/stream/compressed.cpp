@@ -47,7 +47,7 @@ size_t Streams::take_record(Connection& connection, std::string_view rest, Recei
   return received.consumed;
 }
 
-// RFC 4077 2.4: a transport error. Outside ESP that means the end of the connection. Inside, the ports allow no second
+// RFC 4077 2: a transport error. Outside ESP that means the end of the connection. Inside, the ports allow no second
 // one beside it and the sender has UDP to turn to, so closing is left to the UE.
 void Streams::take_nack(Connection& connection, uint64_t failed_message) {
   if (failed_message != 0) {
