@@ -153,6 +153,7 @@ TEST(Verification, EachMistakeInAMessageIsNoticed) {
       {Side::core, "REGISTER", end, "\r\nSecurity-Verify: tls" + end, "Security-Verify reached the core"},
       {Side::core, "INVITE", "Asserted-Identity: <sip:+15550000001", "Asserted-Identity: <sip:+15550000002",
        "is not the caller's"},
+      {Side::core, "INVITE", "1@100.64.0.1:", "1@100.64.0.9:", "registered from another address"},
       {Side::core, "INVITE", "P-Asserted-Identity", "X", "no subscriber's P-Asserted-Identity"},
       {Side::core, "INVITE", "orig-ioi", "x", "no P-Charging-Vector with icid-value and orig-ioi"},
       {Side::core, "INVITE", "<sip:orig@", "<sip:other@", "did not follow the Service-Route"},

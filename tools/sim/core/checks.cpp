@@ -56,9 +56,8 @@ std::string_view check_originating(const sip::Message& request, const Subscriber
   if (const auto claimed = subscribers.find_number(request.from.uri.user); claimed && claimed != subscriber) {
     return "P-Asserted-Identity is not the caller's";
   }
-  const Binding* const binding = registrar.binding(*subscriber);
   const auto contact = first_uri(request, HeaderId::contact);
-  if (binding != nullptr && contact && sip::Uri::parse(binding->contact).value_or(sip::Uri{}).host != contact->host) {
+  if (contact && !registrar.may_be_at(*subscriber, contact->host)) {
     return "P-Asserted-Identity is of a subscriber registered from another address";
   }
   if (request.method() == Method::invite && !request.has(HeaderId::record_route)) return "INVITE has no Record-Route";

@@ -44,6 +44,13 @@ const Binding* Registrar::binding(uint32_t subscriber, Line line) const {
   return !binding.contact.empty() && binding.expiry > transactions_.now() ? &binding : nullptr;
 }
 
+bool Registrar::may_be_at(uint32_t subscriber, std::string_view host) const {
+  const Binding* const bound = binding(subscriber);
+  const auto is_there = [host](std::string_view uri) { return sip::Uri::parse(uri).value_or(sip::Uri{}).host == host; };
+  return bound == nullptr || is_there(bound->contact) ||
+         (transactions_.now() < bound->former_until && is_there(bound->former_contact));
+}
+
 void Registrar::deregister(uint32_t subscriber) {
   Binding& binding = records_[subscriber].binding;
   binding.expiry = transactions_.now();
@@ -128,6 +135,10 @@ std::string_view Registrar::bind(uint32_t subscriber, const Flow& arrival, const
   const uint32_t seconds = std::min(requested_seconds(request), settings_.max_expires);
   const bool is_refresh = binding.expiry > transactions_.now() && binding.contact == contact->uri.text;
   binding.event = seconds == 0 ? "unregistered" : is_refresh ? "refreshed" : "registered";
+  if (binding.contact != contact->uri.text) {
+    binding.former_contact = binding.contact;
+    binding.former_until = transactions_.now() + context_.timing.timeout();
+  }
   binding.contact = contact->uri.text;
   binding.path = fields[Field::path];
   binding.expiry = transactions_.now() + std::chrono::seconds{seconds};

@@ -18,6 +18,9 @@ struct Binding {
   std::string contact;  ///< The URI.
   std::string path;
   Time expiry;
+  /// For as long as a transaction lasts after a move, requests from the contact before it may still be on their way.
+  std::string former_contact;
+  Time former_until;
   /// What last happened to it, in the words of RFC 3680.
   std::string_view event;
 };
@@ -32,6 +35,8 @@ class Registrar {
   std::string_view on_register(const Flow& arrival, const sip::Message& request);
   /// Null unless the subscriber is registered.
   const Binding* binding(uint32_t subscriber, Line line = Line::first) const;
+  /// False if the subscriber is registered, and not from `host`.
+  bool may_be_at(uint32_t subscriber, std::string_view host) const;
   /// Of the first line, also after it has ended.
   const Binding& last_binding(uint32_t subscriber) const { return records_[subscriber].binding; }
 
