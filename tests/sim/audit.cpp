@@ -64,7 +64,8 @@ std::string_view Audit::judge_protected(const Flow& flow, const sip::Message& me
   const SaSetSpec& spec = set.spec;
   const bool to_server = flow.local.port == spec.local.client && flow.remote.port == spec.ue.server;
   const bool to_client = flow.local.port == spec.local.server && flow.remote.port == spec.ue.client;
-  if (flow.remote.address != spec.ue_address || !(to_server || (to_client && flow.stream != StreamId::none))) {
+  const bool right_ports = to_server || (to_client && flow.stream != StreamId::none);
+  if (flow.remote.address != spec.ue_address || !right_ports) {
     return "a message was sent to an address or port that is not its set's";
   }
   if (subscriber_of(message.is_request() ? message.to.uri : message.from.uri) != set.subscriber) {

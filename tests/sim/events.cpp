@@ -69,7 +69,8 @@ void Story::keep_living(uint32_t index) {
     unsigned total = 0;
     Event chosen = nullptr;
     for (const auto& [event, weight] : weights) {
-      if (random_.below(total += weight) < weight) chosen = event;
+      total += weight;
+      if (random_.below(total) < weight) chosen = event;
     }
     befall(index, chosen);
     if (living_) keep_living(index);

@@ -22,7 +22,8 @@ WIRESHARK_PREFERENCES = "esp.enable_encryption_decode: TRUE\nesp.enable_authenti
 def notified(trace: Path) -> bool:
     """Whether the core has had an answer to as many NOTIFYs as there are phones."""
     records = [json.loads(line) for line in trace.read_text().split("\n")[:-1]]
-    return sum(each["side"] == "core" and not each["sent"] and each["cseq"].endswith("NOTIFY") for each in records) >= 2
+    received = [each for each in records if each["side"] == "core" and not each["sent"]]
+    return len([each for each in received if each["cseq"].endswith("NOTIFY")]) >= 2
 
 
 def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, profile: str) -> list[ladder.Message]:
