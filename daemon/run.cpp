@@ -1,6 +1,7 @@
 #include "daemon/run.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include "daemon/log.hpp"
 #include "daemon/management/commands.hpp"
@@ -13,6 +14,8 @@
 namespace pcscf::daemon {
 
 void run(const Config& config) {
+  // Stored text comes from malloc, which otherwise grows a thread's heap by a system call for every page.
+  mallopt(M_TOP_PAD, 64 << 20);
   defer_signals();
   start_log(config.log_level);
   log(LogLevel::info, fmt::format("pcscfd {} starting as {}", version, config.control.name));
