@@ -91,9 +91,10 @@ function(pcscf_test target)
 endfunction()
 
 # pcscf_python_test(name [pytest arguments...]): the current folder's test_*.py as one CTest test. They find the
-# programs in $PCSCF_BIN. Debian's interpreter is named because it is the one that sees Debian's packages.
+# programs in $PCSCF_BIN, and the lab on their path. Debian's interpreter is the one that sees Debian's packages.
 function(pcscf_python_test name)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q ${ARGN}
            WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}")
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "PCSCF_BIN=${PROJECT_BINARY_DIR}/bin")
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+                       "PCSCF_BIN=${PROJECT_BINARY_DIR}/bin;PYTHONPATH=${PROJECT_SOURCE_DIR}/tests")
 endfunction()

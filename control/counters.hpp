@@ -70,12 +70,12 @@
   X(register_no_next_hop, refusal, "REGISTERs that no next hop would take: 504.") \
   X(register_rejected_by_core, refusal, "REGISTERs that the core answered with a failure other than a challenge.") \
   X(register_bad_authorization, refusal, "REGISTERs whose Authorization is missing, malformed or ambiguous: 400.") \
-  X(register_foreign_identity, refusal, "Protected REGISTERs for a private identity other than their SA's: 403.") \
+  X(register_foreign_identity, refusal, "Protected REGISTERs for a private identity or home network other than their SA's: 403.") \
   X(register_wrong_via, refusal, "Protected REGISTERs whose Via names another address than their source: 403.") \
   X(register_through_proxy, refusal, "REGISTERs with more than one Via: 502.") \
   X(register_bad_challenge, refusal, "401s from the core without a usable ck and ik; the UE gets 500.") \
   X(register_unauthenticated, refusal, "200s from the core to a REGISTER that proved nothing; the UE gets 403.") \
-  X(register_overtaken, refusal, "Responses to a REGISTER whose SA set had been replaced meanwhile.") \
+  X(register_overtaken, refusal, "Responses to a REGISTER whose SA set or connection had been replaced meanwhile.") \
   X(integrity_protected_forged, refusal, "Requests in which a UE supplied integrity-protected, which was removed.") \
   \
   X(sec_agree_missing, refusal, "REGISTERs that do not require sec-agree or lack Security-Client: 421 or 494.") \

@@ -120,6 +120,7 @@ void Pcscf::on_congested(const Flow& flow, std::string_view message, Time now) {
 void Pcscf::on_stream_closed(const Flow& flow, Time now) {
   parts_->context.now = now;
   parts_->ues.on_stream_closed(flow);
+  parts_->proxy.on_stream_closed(flow);
 }
 
 void Pcscf::on_sa_wear(SaSetId id, SaWear wear, Time now) {

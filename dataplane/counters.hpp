@@ -42,7 +42,7 @@
   X(udp_too_large, refusal, "Messages, received or to be sent, above the size limit") \
   X(udp_bad_flow, refusal, "Messages not sent: the transport, the local address or the remote address is unusable") \
   X(clear_on_protected_port, refusal, "Clear UDP or TCP packets to a protected port") \
-  X(clear_from_protected_port, refusal, "Packets from a protected port not sent because they had no SA") \
+  X(clear_from_protected_port, refusal, "Packets from a protected port not sent because they had no SA, and ICMP errors that quote one to it") \
   X(esp_received, event, "Datagrams and segments received in ESP") \
   X(esp_sent, event, "Datagrams and segments sent in ESP") \
   X(esp_sa_sets, gauge, "SA sets installed") \

@@ -33,7 +33,7 @@ class Receiver {
   virtual void on_undelivered(const Flow& flow, std::string_view message) = 0;
   /// Called instead when the connection is known to be only full, and goes on.
   virtual void on_congested(const Flow& flow, std::string_view message) { on_undelivered(flow, message); }
-  /// A connection on the access side, outside any SA, has ended.
+  /// A connection has ended. What was written to it may not have arrived.
   virtual void on_stream_closed(const Flow& flow) = 0;
   /// Once for each level of wear.
   virtual void on_sa_wear(SaSetId id, SaWear wear) = 0;

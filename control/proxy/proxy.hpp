@@ -62,6 +62,8 @@ class Proxy {
 
   /// Finds another way for a message whose connection failed, or reports its request as unreachable.
   void on_undelivered(const Flow& flow, std::string_view text);
+  /// Sends by UDP the unanswered requests of a connection that has ended. One that did arrive is then only a repeat.
+  void on_stream_closed(const Flow& connection);
   /// Null once it has ended.
   ServerTransaction* server_of(const ClientTransaction& client) const { return servers_.find(client.server); }
   ServerTransactions& servers() { return servers_; }

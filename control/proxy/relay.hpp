@@ -21,6 +21,8 @@ struct RegisterAttempt {
   bool behind_nat = false;
   /// Without IPsec: sec-agree is in use.
   bool agreed = false;
+  /// AKA inside TLS without sec-agree: a challenge may be answered only on its own connection.
+  bool challenge_binds_stream = false;
   /// Without IPsec: the UE had an association for this identity.
   bool associated = false;
   /// Without IPsec: the packet's source port, which with its address names the UE.

@@ -51,6 +51,15 @@ void Proxy::on_undelivered(const Flow& flow, std::string_view text) {
   resend_response(flow, message);
 }
 
+void Proxy::on_stream_closed(const Flow& connection) {
+  while (const ClientTransaction* const client = clients_.take_at_risk(connection)) {
+    // Copies, because resending replaces both.
+    const Flow flow = client->peer.flow;
+    sip::Writer request;
+    resend_request(flow, sip::Message((request << client->message.view()).text()));
+  }
+}
+
 void Proxy::resend_request(const Flow& flow, const sip::Message& request) {
   sip::Writer for_udp;
   rewrite_transport(for_udp, request, Transport::udp);

@@ -126,6 +126,13 @@ Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& 
     fail(client, {Counter::register_unauthenticated, status::forbidden});
     return nullptr;
   }
+  // The connection that brought this REGISTER has ended, and a later one from the same port has registered since.
+  const StreamId holder = ue != nullptr && ue->association != nullptr ? ue->association->flow.stream : StreamId::none;
+  if (holder != StreamId::none && holder != flow.stream) {
+    context_.count(Counter::register_overtaken);
+    parts_.proxy.abandon(client);
+    return nullptr;
+  }
   if (!grant) return known ? ue : nullptr;
 
   if (ue != nullptr && !known && !(ue->is_anonymous() && parts_.ues.identify(*ue, identity))) {

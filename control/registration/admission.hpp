@@ -14,6 +14,8 @@ struct Application {
   const Request& request;
   /// Holds the text that a verdict refers to.
   sip::Writer& scratch;
+  /// Holds the private identity.
+  sip::Writer& identity;
 };
 
 struct Admission {
@@ -38,6 +40,10 @@ Verdict admit_with_aka(const Application& application, const SaSet* arrived_on);
 Verdict admit_with_tls(const Application& application);
 /// For digest, GIBA and NASS.
 Verdict admit_by_address(const Application& application, Scheme scheme);
+
+/// Ends the private identity in `application.identity`, and returns it. A roamer's is followed by its home domain, so
+/// that what one network has authenticated never counts towards another.
+std::string_view finish_identity(const Application& application);
 
 /// 421 or 494 with our mechanisms (RFC 3329 2.3).
 Refusal refuse_agreement(const Application& application, Counter counter, sip::Status status,

@@ -15,11 +15,11 @@ Refusal refuse_mismatch(const Context& context, Counter counter, const SaSet& se
 }
 
 // The SA says who sent the request. The request must not claim otherwise.
-std::optional<Refusal> check_against_sa(const Application& application, const SaSet& set,
-                                        const Credentials& credentials, const std::optional<Offer>& offer) {
+std::optional<Refusal> check_against_sa(const Application& application, const SaSet& set, std::string_view identity,
+                                        const std::optional<Offer>& offer) {
   const Context& context = application.parts.context;
   const sip::Message& message = application.request.message;
-  if (credentials.private_identity != set.ue->private_identity.view()) {
+  if (identity != set.ue->private_identity.view()) {
     return Refusal{Counter::register_foreign_identity, status::forbidden};
   }
   if (is_behind_nat(message.via, application.request.flow))
@@ -90,9 +90,11 @@ Verdict admit_with_aka(const Application& application, const SaSet* arrived_on) 
 
   const auto credentials = Credentials::read(message);
   if (!credentials) return Refusal{Counter::register_bad_authorization, status::bad_request};
+  application.identity << credentials->private_identity;
+  const std::string_view identity = finish_identity(application);
   const auto offer = choose_offer(context, message, mode);
   if (arrived_on != nullptr) {
-    if (auto refusal = check_against_sa(application, *arrived_on, *credentials, offer)) return *refusal;
+    if (auto refusal = check_against_sa(application, *arrived_on, identity, offer)) return *refusal;
   }
   if (!offer) return refuse_algorithms(application, mode);
 
@@ -100,7 +102,7 @@ Verdict admit_with_aka(const Application& application, const SaSet* arrived_on) 
   // Calling a worn set unprotected makes the core challenge the UE, which brings new SAs.
   const bool on_newest = arrived_on != nullptr && arrived_on == arrived_on->ue->newest && !arrived_on->worn;
   Admission admission;
-  admission.private_identity = credentials->private_identity;
+  admission.private_identity = identity;
   admission.ue_key = arrived_on != nullptr
                          ? arrived_on->ue->key
                          : make_ue_key(context.token_key, request.flow.remote.address, admission.private_identity,

@@ -26,13 +26,14 @@ bool has_registered(const Ue& ue, const sip::Uri& address_of_record) {
 // A user name means something only within its realm. With no Authorization, the address of record names the user.
 std::string_view claimed_identity(const Application& application, const Claim& claim) {
   const sip::Uri& address_of_record = application.request.message.to.uri;
-  if (!claim.credentials) {
-    const bool is_holder = claim.holder != nullptr && has_registered(*claim.holder, address_of_record);
-    return is_holder ? claim.holder->private_identity.view() : address_of_record.text;
+  if (claim.credentials) {
+    application.identity << claim.credentials->private_identity << ' ' << claim.credentials->realm;
+  } else if (claim.holder != nullptr && has_registered(*claim.holder, address_of_record)) {
+    return claim.holder->private_identity.view();
+  } else {
+    application.identity << address_of_record.text;
   }
-  sip::Writer& out = application.scratch;
-  const size_t begin = out.size();
-  return (out << claim.credentials->private_identity << ' ' << claim.credentials->realm).text().substr(begin);
+  return finish_identity(application);
 }
 
 // Empty if there is an Authorization that cannot be relied on.
@@ -116,7 +117,13 @@ Verdict admit_with_tls(const Application& application) {
   if (!claim->credentials) {
     admission.needs_access_info = true;
   } else if (sip::same_word(claim->credentials->algorithm, "AKAv2-SHA-256")) {
+    // This says nothing of a challenge, so the core's 200 counts only if there was one on this connection.
     admission.integrity_protected = "tls-connected";
+    if (attempt.agreed) return admission;
+    const Flow& flow = application.request.flow;
+    attempt.challenge_binds_stream = true;
+    attempt.bears_proof &= application.tls_challenges.recall(flow.remote.address, admission.private_identity) ==
+                           static_cast<uint64_t>(flow.stream);
   } else if (attempt.associated || attempt.bears_proof) {
     admission.integrity_protected = attempt.associated ? "tls-yes" : "tls-pending";
   }

@@ -7,13 +7,14 @@ namespace pcscf::control {
 void Registration::handle_challenge(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
   const RegisterAttempt& attempt = client.relay.attempt;
   if (attempt.scheme == Scheme::ims_aka) return handle_aka_challenge(client, response, splice);
-  if (attempt.agreed) {
-    const IpAddress& address = parts_.proxy.server_of(client)->peer.flow.remote.address;
-    if (!tls_challenges_.remember(address, client.relay.text[Relay::Field::identity], attempt.offer.fingerprint)) {
+  if (attempt.agreed || attempt.challenge_binds_stream) {
+    const Flow& flow = parts_.proxy.server_of(client)->peer.flow;
+    const uint64_t mark = attempt.agreed ? attempt.offer.fingerprint : static_cast<uint64_t>(flow.stream);
+    if (!tls_challenges_.remember(flow.remote.address, client.relay.text[Relay::Field::identity], mark)) {
       return fail(client, {Counter::limit_ues, status::unavailable});
     }
-    splice.append_headers() << tls_security_server;
   }
+  if (attempt.agreed) splice.append_headers() << tls_security_server;
   context_.count(Counter::register_challenges);
   parts_.proxy.pass_response(client, response, splice);
 }

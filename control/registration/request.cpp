@@ -25,7 +25,8 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   const sip::Message& message = request.message;
   sip::Writer scratch;
   if (const auto refusal = check_entry(context_, message, scratch)) return parts_.proxy.refuse(request, *refusal);
-  const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch}, arrived_on);
+  sip::Writer identity;
+  const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch, identity}, arrived_on);
   if (const auto* refusal = std::get_if<Refusal>(&verdict)) return parts_.proxy.refuse(request, *refusal);
   if (const auto* reason = std::get_if<Counter>(&verdict)) return context_.count(*reason);
   const auto& admission = std::get<Admission>(verdict);

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "control/registration/admission.hpp"
+#include "control/registration/entry.hpp"
 #include "control/security/access_info.hpp"
 
 namespace pcscf::control {
@@ -40,6 +41,15 @@ Refusal refuse_offer(const Application& application) {
 }
 
 }  // namespace
+
+std::string_view finish_identity(const Application& application) {
+  const sip::Uri& home = application.request.message.target;
+  if (is_roamer(application.parts.context.settings.core, home)) {
+    application.identity << ' ';
+    for (const char c : home.host) application.identity << sip::to_lower(c);
+  }
+  return application.identity.text();
+}
 
 Refusal refuse_agreement(const Application& application, Counter counter, sip::Status status, EspMode mode) {
   write_security_server(application.scratch, application.parts.context.settings, mode);

@@ -1,4 +1,4 @@
-// Clear REGISTERs that agreed on TLS and were challenged, until the answer comes inside TLS (TS 24.229 5.2.2.4).
+// Challenges that are to be answered inside TLS (TS 24.229 5.2.2.4).
 #pragma once
 
 #include <optional>
@@ -15,22 +15,22 @@ class TlsChallenges {
   explicit TlsChallenges(Context& context)
       : context_(context), wheel_(context.now), pool_(context.settings.limits.ues), index_(pool_.capacity()) {}
 
+  /// `mark` is what the answer must repeat: the fingerprint of Security-Client, or without sec-agree the connection.
   /// False when there is no room.
-  bool remember(const IpAddress& address, std::string_view private_identity, uint64_t offer_fingerprint) {
+  bool remember(const IpAddress& address, std::string_view private_identity, uint64_t mark) {
     const uint64_t key = context_.hash(address, private_identity);
     const auto slot = index_.find(key);
     Challenge* const challenge = slot ? &pool_.at(*slot) : pool_.create();
     if (challenge == nullptr) return false;
     if (!slot) index_.insert(key, pool_.index_of(*challenge));
-    challenge->offer_fingerprint = offer_fingerprint;
+    challenge->mark = mark;
     wheel_.set(challenge->timer, context_.now + context_.settings.timers.await_auth, pool_.index_of(*challenge));
     return true;
   }
 
-  /// The fingerprint of the challenged Security-Client.
   std::optional<uint64_t> recall(const IpAddress& address, std::string_view private_identity) const {
     const auto slot = index_.find(context_.hash(address, private_identity));
-    return slot ? std::optional(pool_.at(*slot).offer_fingerprint) : std::nullopt;
+    return slot ? std::optional(pool_.at(*slot).mark) : std::nullopt;
   }
 
   void on_time() {
@@ -42,7 +42,7 @@ class TlsChallenges {
 
  private:
   struct Challenge {
-    uint64_t offer_fingerprint = 0;
+    uint64_t mark = 0;
     Timer timer;
   };
 

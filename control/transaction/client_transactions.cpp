@@ -14,7 +14,8 @@ ClientTransactions::ClientTransactions(Context& context, const Transmitter& tran
       transmitter_(transmitter),
       user_(user),
       wheel_(context.now),
-      pool_(context.settings.limits.transactions) {}
+      pool_(context.settings.limits.transactions),
+      at_risk_by_peer_(pool_.capacity()) {}
 
 ClientTransaction* ClientTransactions::create(const sip::CSeq& cseq, const Peer& peer) {
   ClientTransaction* const client = pool_.create();
@@ -35,11 +36,33 @@ void ClientTransactions::start(ClientTransaction& client) {
   // The ACK of a 2xx has a transaction only while it waits for DNS.
   if (client.method == sip::Method::ack) return destroy(client);
   client.state = TransactionState::trying;
+  end_risk(client);
+  client.at_risk = client.peer.is_reliable() && client.peer.either_transport;
+  if (client.at_risk) at_risk_by_peer_.insert(context_.hash(client.peer.flow.remote), pool_.index_of(client));
   const TimerProfile& timers = *client.peer.timers;
   Duration patience = timers.transaction_timeout();
   if (client.itinerary.has_alternative) patience = std::min(patience, context_.settings.core.failover_time);
   const Duration on_stream = client.peer.coding == Coding::sigcomp ? patience_with_sigcomp * timers.t1 : Duration{0};
   wait(client, patience, client.peer.is_reliable() ? on_stream : timers.t1);
+}
+
+void ClientTransactions::end_risk(ClientTransaction& client) {
+  if (std::exchange(client.at_risk, false)) at_risk_by_peer_.erase(pool_.index_of(client));
+}
+
+ClientTransaction* ClientTransactions::take_at_risk(const Flow& connection) {
+  const auto slot = at_risk_by_peer_.find(context_.hash(connection.remote), [&](uint32_t candidate) {
+    const Flow& flow = pool_.at(candidate).peer.flow;
+    return flow.side == connection.side && flow.sa_set == connection.sa_set;
+  });
+  if (!slot) return nullptr;
+  end_risk(pool_.at(*slot));
+  return &pool_.at(*slot);
+}
+
+void ClientTransactions::destroy(ClientTransaction& client) {
+  end_risk(client);
+  pool_.destroy(client);
 }
 
 void ClientTransactions::park(ClientTransaction& client, Duration patience) {
@@ -62,6 +85,7 @@ void ClientTransactions::give_up(ClientTransaction& client, Silence silence) {
 }
 
 void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {
+  end_risk(client);
   if (client.is_invite()) return on_invite_response(client, response);
   if (response.status() < 200) {
     // A peer that has spoken gets the full time.

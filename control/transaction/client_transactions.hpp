@@ -1,6 +1,7 @@
 // RFC 3261 17.1, RFC 6026 7.2, and a proxy's CANCEL and timer C (RFC 3261 16.8 and 16.10).
 #pragma once
 
+#include "common/memory/slot_index.hpp"
 #include "control/sip/message.hpp"
 #include "control/transaction/branch.hpp"
 #include "control/transaction/transaction.hpp"
@@ -10,6 +11,7 @@ namespace pcscf::control {
 
 /// Why a request got no final response.
 enum class Silence : uint8_t { timeout, unreachable };
+
 /// Hears about requests that belong to a procedure. The request is in `client.message` during each call,
 /// except that it is kept past an INVITE's first 2xx only if it went to a UE.
 class TransactionUser {
@@ -32,7 +34,7 @@ class ClientTransactions {
   void start(ClientTransaction& client);
   /// Holds it back until `start`, or gives up on it after `patience`.
   void park(ClientTransaction& client, Duration patience);
-  void destroy(ClientTransaction& client) { pool_.destroy(client); }
+  void destroy(ClientTransaction& client);
 
   ClientTransaction* find(Handle<ClientTransaction> handle) const { return pool_.find(handle); }
   Handle<ClientTransaction> handle_of(const ClientTransaction& client) const { return pool_.handle_of(client); }
@@ -41,6 +43,8 @@ class ClientTransactions {
   /// The transaction that a response, or our own request, names. The caller checks that it came from the right peer.
   ClientTransaction* match(const sip::Message& message) const;
   void on_response(ClientTransaction& client, const sip::Message& response);
+  /// One of the requests that may have been lost with a connection, or null. None is returned twice.
+  ClientTransaction* take_at_risk(const Flow& connection);
   /// Ends the transaction without a final response.
   void give_up(ClientTransaction& client, Silence silence);
 
@@ -56,6 +60,7 @@ class ClientTransactions {
   void report(ClientTransaction& client, const sip::Message& response);
   void wait(ClientTransaction& client, Duration lifetime, Duration interval = {});
   bool retry_uncompressed(ClientTransaction& client);
+  void end_risk(ClientTransaction& client);
   void on_timer(ClientTransaction& client);
 
   Context& context_;
@@ -63,6 +68,7 @@ class ClientTransactions {
   TransactionUser& user_;
   TimerWheel wheel_;
   Pool<ClientTransaction> pool_;
+  SlotIndex at_risk_by_peer_;
 };
 
 }  // namespace pcscf::control

@@ -50,6 +50,8 @@ struct ClientTransaction : Transaction {
   uint64_t nonce = 0;
   uint32_t cseq = 0;
   Cancellation cancellation = Cancellation::none;
+  /// It went on a connection, has had no response, and could go by UDP instead.
+  bool at_risk = false;
   /// Our CANCEL, which has this transaction's branch.
   Handle<ClientTransaction> cancel;
   /// The Reason lines for a CANCEL that must wait for a provisional response.

@@ -48,7 +48,8 @@ Refusal EspProcessor::finish_open(const EspJob& job, EspPayload& payload) {
   SaPair& pair = set->pairs[job.sa.pair];
   // Checked again, as a copy of this packet may have been in the engine at the same time.
   if (!pair.window.is_fresh(job.sequence)) return Counter::esp_replay;
-  // SA-39. Only the newest packet moves the port, so one that was held back cannot turn our packets elsewhere.
+  // SA-39. Only an SA's newest packet moves the port. One that was held back can do so only while none has followed it
+  // on its SA, and only until the UE's next packet.
   if (job.nat_port != set->nat_port && pair.window.is_newest(job.sequence)) {
     set->nat_port = job.nat_port;
     counters_.add(Counter::nat_port_learnt);

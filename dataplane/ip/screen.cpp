@@ -7,6 +7,23 @@ namespace {
 
 bool has_ports(Protocol protocol) { return protocol == Protocol::udp || protocol == Protocol::tcp; }
 
+// The destination port of the UDP or TCP packet that an ICMP error quotes, or none.
+Port quoted_destination(const IpPacket& packet) {
+  constexpr size_t icmp_header_size = 8;
+  constexpr size_t shortest_quote = 24;
+  const bool v4 = packet.protocol == Protocol::icmp;
+  if ((!v4 && packet.protocol != Protocol::icmpv6) || packet.fragment_offset != 0 ||
+      packet.payload.size() < icmp_header_size + shortest_quote) {
+    return Port::none;
+  }
+  const uint8_t type = packet.payload[0];
+  const bool is_error = v4 ? type == 3 || type == 5 || type == 11 || type == 12 : type < 128;
+  const ConstBytes quote = packet.payload.subspan(icmp_header_size);
+  const size_t header_size = v4 ? (quote[0] & 15) * 4 : 40;
+  const bool shows_ports = is_error && has_ports(Protocol{quote[v4 ? 9 : 6]}) && quote.size() >= header_size + 4;
+  return shows_ports ? ports_of(quote.subspan(header_size)).destination : Port::none;
+}
+
 }  // namespace
 
 Screen::Screen(const Settings& settings)
@@ -76,6 +93,8 @@ Refusal Screen::check_outgoing(const EthernetFrame& frame) const {
   if (const Refusal refusal = parse_ip(frame.type, frame.payload, packet)) return refusal;
   const bool shows_ports = has_ports(packet.protocol) && packet.fragment_offset == 0 && packet.payload.size() >= 4;
   if (shows_ports && is_protected(ports_of(packet.payload).source)) return Counter::clear_from_protected_port;
+  // A firewall's `reject` on the twin would quote a decrypted segment.
+  if (is_protected(quoted_destination(packet))) return Counter::clear_from_protected_port;
   return {};
 }
 

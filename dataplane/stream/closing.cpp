@@ -42,11 +42,8 @@ void Streams::abort_broken(Connection& connection) {
 void Streams::destroy(Connection& connection) {
   for (Outgoing& message : connection.output) give_back(std::move(message));
   const SaSetId set = connection.protection.set;
-  if (set) {
-    relay_.reset(connection);
-  } else if (connection.flow.side == Side::access) {
-    closed_.push_back(connection.flow);
-  }
+  if (set) relay_.reset(connection);
+  closed_.push_back(connection.flow);
   table_.destroy(connection);
   if (set && esp_.table().is_closing(set) && connections_of(set).empty()) esp_.remove(set);
 }

@@ -209,6 +209,24 @@ def test_a_phone_reconnects_at_once_on_the_same_ports_however_it_closed(access):
     access.check("tcp_broken", "tcp_no_connection", "tcp_no_sa")
 
 
+def test_a_request_on_a_connection_that_the_phone_has_forgotten_follows_by_udp(access):
+    core = access.start()
+    phone = access.phone("TCP")
+
+    def deliver():
+        request = core.terminate("MESSAGE", phone.identity).set("Content-Type", "text/plain")
+        request.body = "x" * LARGE
+        return pass_message(core, request, phone)
+
+    assert deliver().transport == "TCP"
+    [ours] = [each for each in phone.sockets.connections if each is not phone.connection]
+    ours.socket.setsockopt(socket.IPPROTO_TCP, TCP_REPAIR, 1)
+    phone.sockets.close(ours)
+    assert deliver().transport == "UDP"
+    access.lab.daemon.expect(sip_fell_back_to_udp=1)
+    access.check("tcp_broken", "tcp_no_connection", "tcp_no_sa")
+
+
 @pytest.mark.parametrize("manner, counter", [("reset", "tcp_connect_failed"), ("drop", "tcp_connect_timeout")])
 def test_a_phone_that_refuses_our_syn_is_reached_by_udp(access, manner, counter):
     """MT-13."""

@@ -1,1 +1,1 @@
-pcscf_python_test(procedures -o "pythonpath=${PROJECT_SOURCE_DIR}/tests")
+pcscf_python_test(procedures)

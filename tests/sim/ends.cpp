@@ -95,7 +95,7 @@ void Network::Inside::on_undelivered(const Flow& flow, std::string_view message,
 }
 
 void Network::Inside::on_closed(const Flow& flow) {
-  if (flow.side == Side::access && !flow.sa_set) {
+  if (flow.side == Side::access) {
     network.shard_at(flow.remote.address).pcscf.on_stream_closed(flow, network.now_);
   }
 }

@@ -81,6 +81,30 @@ TEST_F(Tls, AkaVersion2IsMarkedAsOnlyConnected_REG20) {
   EXPECT_TRUE(node.installed.empty());
 }
 
+TEST_F(Tls, AkaVersion2GetsInOnlyByAnsweringAChallengeOnItsConnection_REG20) {
+  const auto with_aka = [](const Sip& request) {
+    return request.with("Authorization", request.get("Authorization") + ", algorithm=AKAv2-SHA-256");
+  };
+  const auto outcome = [&] {
+    return down(alice, core.accept(up(alice, with_aka(alice.proving_register())), alice)).status();
+  };
+  EXPECT_EQ(outcome(), 403);
+  down(alice, Core::challenge(up(alice, with_aka(alice.first_register()))));
+  const StreamId challenged = std::exchange(alice.stream, StreamId{77});
+  EXPECT_EQ(outcome(), 403);
+  alice.stream = challenged;
+  EXPECT_EQ(outcome(), 200);
+}
+
+TEST_F(Tls, ALate200ForAClosedConnectionLeavesItsSuccessorAlone) {
+  const Packet late = up(alice, alice.proving_register());
+  node.close(alice.clear_flow());
+  alice.stream = StreamId{77};
+  associate(alice, alice.proving_register());
+  EXPECT_EQ(outcome_from_core(core.accept(late, alice)), " / register_overtaken");
+  EXPECT_EQ(down(alice, core.request("MESSAGE", alice)).flow.stream, alice.stream);
+}
+
 TEST_F(Tls, ASessionServesOneUserAndEndsWithItsConnection_REG13_REL07) {
   associate(alice, alice.proving_register());
   call_from(alice);

@@ -208,6 +208,14 @@ TEST_F(Locating, ASilentScscfMakesThePhoneRegisterAnew_MO17) {
   EXPECT_EQ(node[Counter::sessions], 0U);
 }
 
+TEST_F(Locating, KeysFromAPartnerProveNothingToTheHomeNetwork_REG13) {
+  node.settings.core.roaming_domains = {"partner.example"};
+  bob.send_clear(bob.first_register().with_uri("sip:partner.example"));
+  node.resolve("partner.example", dns_answer({"203.0.113.5"}));
+  const Sip answer = bob.answer(down(bob, Core::challenge(core.take())));
+  EXPECT_EQ(outcome_of(bob, answer), "ue:403 REGISTER / register_foreign_identity");
+}
+
 TEST_F(Locating, ARoamersHomeIsFoundByItsDomainAndOtherDomainsAreRefused) {
   node.settings.core.home_domains = {"home.example"};
   node.settings.core.roaming_domains = {"*.partners.example"};

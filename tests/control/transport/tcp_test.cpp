@@ -125,6 +125,27 @@ TEST_F(Tcp, ACorePeerThatRefusesOurConnectionGetsUdp_MT13) {
   EXPECT_EQ(up(alice, enlarged(alice.request("ACK", leg))).flow.transport, Transport::udp);
 }
 
+TEST_F(Tcp, OnlyUnansweredRequestsAreRepeatedByUdpWhenTheirConnectionEnds_Lesson2) {
+  const Packet answered = down(alice, enlarged(core.request("INVITE", alice)));
+  up(alice, alice.response(answered, 180));
+  const Packet lost = down(alice, enlarged(core.request("MESSAGE", alice)));
+  Flow connection = lost.flow;
+  connection.stream = StreamId{9};
+
+  Flow anothers = connection;
+  anothers.sa_set = {};
+  node.close(anothers);
+  EXPECT_EQ(node.traffic(), "");
+
+  node.close(connection);
+  const Packet by_udp = alice.take();
+  EXPECT_EQ(by_udp.flow, towards_alice(Transport::udp));
+  EXPECT_EQ(by_udp.bytes, replaced(lost.bytes, "SIP/2.0/TCP", "SIP/2.0/UDP"));
+  node.close(connection);
+  EXPECT_EQ(node.traffic(), "");
+  EXPECT_EQ(up(alice, reply(by_udp, 200)).label(), "200 MESSAGE");
+}
+
 TEST_F(Tcp, AnAckAlsoFallsBackToUdp_MT13) {
   Leg leg = Leg::of_caller(down(alice, Core::response(up(alice, alice.request("INVITE")), 200)));
   const Packet by_tcp = up(alice, enlarged(alice.request("ACK", leg)));

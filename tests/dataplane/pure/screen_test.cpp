@@ -87,5 +87,28 @@ TEST(FastPathSettings, NameAPciDeviceOrAVdevWithItsQueues) {
   EXPECT_EQ(plans.at(1).dpdk_arguments(1), "net_memif0,role=client");
 }
 
+TEST(Screening, LetsNoIcmpErrorQuoteAPacketForAProtectedPort) {
+  const Screen screen(lab_settings());
+  for (const auto& [ours, theirs] : {std::pair{"192.0.2.1", "192.0.2.10"}, {"2001:db8:a::1", "2001:db8:a::10"}}) {
+    const IpAddress local = *IpAddress::parse(ours);
+    const IpAddress remote = *IpAddress::parse(theirs);
+    const auto verdict = [&](uint8_t type, uint16_t port) {
+      Octets message{type, 0, 0, 0, 0, 0, 0, 0};
+      const Octets quoted = udp_packet({remote, Port{7000}}, {local, Port{port}}, "decrypted");
+      message.insert(message.end(), quoted.begin(), quoted.end());
+      Octets bytes =
+          ethernet_frame(ip_packet({local, remote, local.is_v4() ? Protocol::icmp : Protocol::icmpv6}, message));
+      EthernetFrame frame;
+      EXPECT_FALSE(parse_ethernet(bytes, frame));
+      return screen.check_outgoing(frame);
+    };
+    const uint8_t unreachable = local.is_v4() ? 3 : 1;
+    const uint8_t echo_reply = local.is_v4() ? 0 : 129;
+    EXPECT_EQ(verdict(unreachable, 6100), Counter::clear_from_protected_port);
+    EXPECT_FALSE(verdict(unreachable, 4000));
+    EXPECT_FALSE(verdict(echo_reply, 6100));
+  }
+}
+
 }  // namespace
 }  // namespace pcscf::dataplane

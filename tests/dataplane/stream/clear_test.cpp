@@ -27,9 +27,9 @@ LIVE_TEST(ClearTcp, CarriesMessagesOnBothSidesOnTheUesShardAndReportsTheEnd) {
           delivery.flow,
           (Flow{side, Transport::tcp, local, {remote.address, delivery.flow.remote.port}, {}, delivery.flow.stream}));
     }
+    EXPECT_EQ(path.next_closed(), delivery.flow);
     if (side == Side::core) continue;
     EXPECT_EQ(delivery.shard, shard_of(bucket_of(remote.address), 3));
-    EXPECT_EQ(path.next_closed(), delivery.flow);
     path.send(delivery.flow, "late\n", delivery.shard);
     EXPECT_EQ(path.next_undelivered().flow, delivery.flow);
   }
