@@ -213,7 +213,8 @@ TEST_F(Locating, KeysFromAPartnerProveNothingToTheHomeNetwork_REG13) {
   bob.send_clear(bob.first_register().with_uri("sip:partner.example"));
   node.resolve("partner.example", dns_answer({"203.0.113.5"}));
   const Sip answer = bob.answer(down(bob, Core::challenge(core.take())));
-  EXPECT_EQ(outcome_of(bob, answer), "ue:403 REGISTER / register_foreign_identity");
+  bob.send_on(bob.temporary, answer);
+  EXPECT_EQ(outcome(), "ue:403 REGISTER / register_foreign_identity");
 }
 
 TEST_F(Locating, ARoamersHomeIsFoundByItsDomainAndOtherDomainsAreRefused) {
