@@ -56,7 +56,7 @@ def test_calls_survive_loss_and_a_restarted_phone_recovers_by_nack(transport):
     with Lab("veth") as lab:
         pcscfd = Pcscfd(lab, groups=ONLY_UDP + "timers = { air_t1_ms = 500; };" if transport == "udp" else "")
         counters, messages = run(lab, pcscfd, ["register", "call", "register", "call"], 2,
-                                 "--transport", transport, "--loss", 10, "--concurrency", 1)
+                                 "--transport", transport, "--loss", 10, "--concurrency", 1, "--seed", 1)
         pcscfd.stop()
     assert counters[2]["sigcomp_nacks_received"] > counters[1]["sigcomp_nacks_received"]
     assert counters[3]["calls_answered"] == 8 and counters[3]["sigcomp_compartments"] == 2
