@@ -86,10 +86,10 @@ def test_restoration_answers_for_a_lost_phone_with_404(stage):
 def test_a_silent_scscf_makes_the_phone_register_anew(stage):
     """MO-17."""
     phone = stage.enrol(grant={"Service-Route": stage.peer(3).service_route})
-    invite, message = phone.send(phone.originate("INVITE")), phone.originate("MESSAGE")
-    expect_response(phone, invite, 100)
-    phone.send(message)
-    for request in invite, message:
+    for method in "INVITE", "MESSAGE":
+        request = phone.send(phone.originate(method))
+        if method == "INVITE":
+            expect_response(phone, request, 100)
         response = expect_failure(phone, request, 504)
         assert alternative_service(response) == {"type": "restoration", "action": "initial-registration"}
         assert response["P-Asserted-Identity"] == phone.registered["Path"]
