@@ -4,7 +4,6 @@ import contextlib
 import itertools
 import shlex
 import subprocess
-from pathlib import Path
 from typing import NamedTuple
 
 from lab.namespace import Namespace
@@ -75,12 +74,11 @@ def virtfs(tag, path, options=""):
 
 
 class Guest(Shell):
-    def __init__(self, writable, channel):
+    def __init__(self, cache, writable, channel):
         super().__init__(self)
-        self.writable, self.channel = writable, channel
+        self.cache, self.writable, self.channel = cache, writable, channel
         self.console = channel / "console.log"
         self.numbers = itertools.count()
-        self.cache = Path(subprocess.check_output(Path(__file__).with_name("prepare-guest"), text=True).strip())
         self.outside = Namespace()
 
     def boot(self):

@@ -27,9 +27,9 @@ def start_kamailio(lab):
 
 
 @pytest.fixture
-def network(host_lab):
+def network(lab):
     """pcscfd with its own defaults for reg-event and for large requests."""
-    lab = host_lab.wire()
+    lab = lab.wire()
     lab.kamailio_log = start_kamailio(lab)
     lab.daemon = Daemon(lab.node, lab.folder, configuration(
         security={"schemes": ["digest", "tls"]}, tls=make_certificate(lab.folder), reg_event={"subscribe": True},
