@@ -9,8 +9,8 @@
 #include <stdexcept>
 #include <thread>
 
+#include "common/os/descriptor.hpp"
 #include "daemon/dns/lookup.hpp"
-#include "daemon/os/descriptor.hpp"
 
 namespace pcscf::daemon {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "daemon/os/descriptor.hpp"
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::daemon {
 

@@ -8,7 +8,7 @@
 #include <optional>
 #include <string>
 
-#include "daemon/os/descriptor.hpp"
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::daemon {
 

@@ -1,13 +1,13 @@
-// Ownership of a file descriptor, and errors from system calls.
+// The fast path's descriptors, and errors from system calls that say when privileges are lacking.
 #pragma once
 
 #include <sys/eventfd.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <string>
 #include <system_error>
-#include <utility>
+
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::dataplane {
 
@@ -16,30 +16,11 @@ namespace pcscf::dataplane {
   throw std::system_error(error, std::generic_category(), what + hint);
 }
 
-class Descriptor {
- public:
-  Descriptor() = default;
-  /// Takes the result of the call that opens it, and throws if that failed.
-  Descriptor(int opened, const char* what) : number_(opened) {
-    if (const int error = errno; opened < 0) throw_system_error(std::string("cannot open ") + what, error);
-  }
-  /// Takes the result of the call that opens it, and is empty if that failed.
-  explicit Descriptor(int opened) : number_(opened) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  Descriptor& operator=(Descriptor&& other) noexcept {
-    std::swap(number_, other.number_);
-    return *this;
-  }
-  ~Descriptor() {
-    if (number_ >= 0) close(number_);
-  }
-
-  int get() const { return number_; }
-  explicit operator bool() const { return number_ >= 0; }
-
- private:
-  int number_ = -1;
-};
+/// Takes the result of the call that opens `what`, and throws if that failed.
+inline Descriptor opened(int result, const char* what) {
+  if (const int error = errno; result < 0) throw_system_error(std::string("cannot open ") + what, error);
+  return Descriptor(result);
+}
 
 /// A descriptor that one thread makes readable to wake another.
 class Doorbell {
@@ -52,7 +33,7 @@ class Doorbell {
   int descriptor() const { return event_.get(); }
 
  private:
-  Descriptor event_{eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "an eventfd"};
+  Descriptor event_ = opened(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC), "an eventfd");
 };
 
 }  // namespace pcscf::dataplane

@@ -13,7 +13,7 @@ namespace pcscf::dataplane {
 
 Interface::Interface(std::string name)
     : name_(std::move(name)),
-      socket_(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0), "a socket"),
+      socket_(opened(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0), "a socket")),
       index_(static_cast<int>(if_nametoindex(name_.c_str()))) {
   if (index_ == 0) {
     throw std::runtime_error("there is no network interface \"" + name_ +

@@ -32,7 +32,7 @@ class Poller {
     return epoll_ctl(epoll_.get(), operation, socket, &event) == 0;
   }
 
-  Descriptor epoll_{epoll_create1(EPOLL_CLOEXEC), "an epoll instance"};
+  Descriptor epoll_ = opened(epoll_create1(EPOLL_CLOEXEC), "an epoll instance");
   std::array<epoll_event, batch_size> events_{};
 };
 

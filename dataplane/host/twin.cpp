@@ -13,7 +13,7 @@ namespace {
 
 Descriptor open_tap(const std::string& name) {
   if (name.size() >= IFNAMSIZ) throw std::runtime_error("the twin's name \"" + name + "\" has over 15 characters");
-  Descriptor tap(open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC), "/dev/net/tun");
+  Descriptor tap = opened(open("/dev/net/tun", O_RDWR | O_NONBLOCK | O_CLOEXEC), "/dev/net/tun");
   ifreq request{};
   name.copy(request.ifr_name, IFNAMSIZ - 1);
   request.ifr_flags = static_cast<short>(IFF_TAP | IFF_NO_PI | IFF_TUN_EXCL);

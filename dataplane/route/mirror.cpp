@@ -19,8 +19,8 @@ constexpr Duration sweep_interval = std::chrono::seconds(2);
 Mirror::Mirror(const TwinIndexes& twins, Publish publish)
     : twins_(twins), publish_(std::move(publish)), notifications_(NETLINK_ROUTE, followed_groups), neighbours_(twins) {
   std::array<int, 2> ends{-1, -1};
-  request_reader_ = Descriptor(pipe2(ends.data(), O_NONBLOCK | O_CLOEXEC) == 0 ? ends[0] : -1, "a pipe");
-  request_writer_ = Descriptor(ends[1], "a pipe");
+  request_reader_ = opened(pipe2(ends.data(), O_NONBLOCK | O_CLOEXEC) == 0 ? ends[0] : -1, "a pipe");
+  request_writer_ = opened(ends[1], "a pipe");
   refresh(steady_now());
   thread_ = std::thread([this] { run(); });
 }

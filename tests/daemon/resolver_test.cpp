@@ -8,7 +8,7 @@
 #include <atomic>
 #include <future>
 
-#include "daemon/os/descriptor.hpp"
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::daemon {
 namespace {

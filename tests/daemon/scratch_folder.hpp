@@ -7,7 +7,7 @@
 #include <functional>
 #include <string>
 
-#include "daemon/os/descriptor.hpp"
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::daemon {
 

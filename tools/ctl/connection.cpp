@@ -30,7 +30,7 @@ Connection::Connection(const std::string& path)
 nlohmann::json Connection::ask(const std::vector<std::string>& words) {
   const std::string request = nlohmann::json{{"command", words}}.dump() + '\n';
   if (send(socket_.get(), request.data(), request.size(), MSG_NOSIGNAL) != static_cast<ssize_t>(request.size())) {
-    daemon::throw_system_error("cannot write to " + path_);
+    throw_system_error("cannot write to " + path_);
   }
   nlohmann::json reply = nlohmann::json::parse(read_line(), nullptr, false);
   if (reply.contains("result")) return std::move(reply["result"]);

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "daemon/os/descriptor.hpp"
+#include "common/os/descriptor.hpp"
 
 namespace pcscf::ctl {
 
@@ -27,7 +27,7 @@ class Connection {
   std::string read_line();
 
   std::string path_;
-  daemon::Descriptor socket_;
+  Descriptor socket_;
 };
 
 }  // namespace pcscf::ctl

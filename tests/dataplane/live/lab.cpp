@@ -47,7 +47,7 @@ SocketAddress socket_address(const Endpoint& endpoint) {
 
 }  // namespace
 
-Descriptor present_namespace() { return {open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC), "a namespace"}; }
+Descriptor present_namespace() { return opened(open("/proc/thread-self/ns/net", O_RDONLY | O_CLOEXEC), "a namespace"); }
 
 void isolated(const std::function<void()>& body, Privilege privilege) {
   std::fflush(nullptr);
@@ -83,7 +83,7 @@ bool eventually(const std::function<bool()>& condition) {
 }
 
 Socket::Socket(const Endpoint& local, int type, int protocol)
-    : socket_(socket(local.address.is_v4() ? AF_INET : AF_INET6, type | SOCK_CLOEXEC, protocol), "a socket"),
+    : socket_(opened(socket(local.address.is_v4() ? AF_INET : AF_INET6, type | SOCK_CLOEXEC, protocol), "a socket")),
       skips_ip_header_(type == SOCK_RAW && local.address.is_v4()) {
   const SocketAddress name = socket_address(local);
   const int on = 1;
@@ -92,7 +92,8 @@ Socket::Socket(const Endpoint& local, int type, int protocol)
   EXPECT_TRUE(eventually([&] { return bind(socket_.get(), &name.any, sizeof name) == 0; })) << local.to_string();
 }
 
-Socket::Socket(const std::string& interface) : socket_(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0), "a socket") {
+Socket::Socket(const std::string& interface)
+    : socket_(opened(socket(AF_PACKET, SOCK_RAW | SOCK_CLOEXEC, 0), "a socket")) {
   const int on = 1;
   setsockopt(socket_.get(), SOL_PACKET, PACKET_AUXDATA, &on, sizeof on);
   setsockopt(socket_.get(), SOL_PACKET, PACKET_IGNORE_OUTGOING, &on, sizeof on);
@@ -135,7 +136,7 @@ Received Socket::receive() const {
 
 Socket Socket::accept() const {
   if (!eventually([&] { return has_data(); })) throw std::runtime_error("nobody connected");
-  return Socket(Descriptor(accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC), "a connection"));
+  return Socket(opened(accept4(socket_.get(), nullptr, nullptr, SOCK_CLOEXEC), "a connection"));
 }
 
 bool Socket::has_data() const {

@@ -79,7 +79,7 @@ Phone::Phone(const Lab& lab, const SaSetSpec& spec)
                                             : lab.peer_socket(Endpoint{spec.ue_address}, SOCK_DGRAM)) {
   if (unshare(CLONE_NEWNET) != 0) throw_system_error("cannot make the phone's namespace");
   namespace_ = present_namespace();
-  tun_ = {open("/dev/net/tun", O_RDWR | O_CLOEXEC), "/dev/net/tun"};
+  tun_ = opened(open("/dev/net/tun", O_RDWR | O_CLOEXEC), "/dev/net/tun");
   ifreq request{};
   std::strcpy(request.ifr_name, "radio");
   request.ifr_flags = IFF_TUN | IFF_NO_PI;
