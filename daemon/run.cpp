@@ -25,9 +25,11 @@ void run(const Config& config) {
   make_folder(config.state_dir, "node.state_dir");
   const HashKey token_key = load_token_key(config.state_dir);
 
+  Health health;
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
   Shards shards(*fast_path, config, token_key);
-  const NodeView node{config.control.name, fast_path->describe(), steady_now(), shards.counters(), shards.mailboxes()};
+  const NodeView node{config.control.name, fast_path->describe(), steady_now(),
+                      shards.counters(),   shards.mailboxes(),    health};
   log(LogLevel::info, node.fast_path);
 
   // This thread becomes the service thread.

@@ -30,6 +30,7 @@ void add_to(Totals& totals, const Totals& values) {
 Json show_status(const NodeView& node, Time now) {
   Totals gauges;
   for (const auto& shard : node.counters) add_to(gauges, read_counters(shard, true));
+  add_to(gauges, read_counters(node.health.counters.views(), true));
   return {{"name", node.name},
           {"version", version},
           {"uptime_seconds", (now - node.started) / std::chrono::seconds{1}},
@@ -42,6 +43,7 @@ Json show_counters(const NodeView& node, Time /*now*/) {
   Totals totals;
   std::vector<Totals> shards;
   for (const auto& shard : node.counters) add_to(totals, shards.emplace_back(read_counters(shard, false)));
+  add_to(totals, read_counters(node.health.counters.views(), false));
   return {{"counters", totals}, {"shards", shards}};
 }
 

@@ -7,6 +7,7 @@
 
 #include "common/counters/counters.hpp"
 #include "common/time/clock.hpp"
+#include "daemon/monitoring/health.hpp"
 #include "daemon/shard/mailbox.hpp"
 
 namespace pcscf::daemon {
@@ -19,6 +20,7 @@ struct NodeView {
   /// For each shard, the same lists.
   std::vector<std::vector<CounterView>> counters;
   std::span<Mailbox> shards;
+  Health& health;
 };
 
 /// Answers {"command": ["show", "status"]} with {"result": ...} or {"error": "why"}, in one line of ASCII.

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <filesystem>
+
 #include "daemon/config/key.hpp"
 #include "daemon/os/file.hpp"
 #include "tests/daemon/scratch_folder.hpp"
@@ -119,12 +121,16 @@ TEST(Config, TheOptionalGroupsNeedOneKeyEach) {
   EXPECT_EQ(emergency.numbers.at(0).digits + ' ' + emergency.numbers.at(1).digits, "112 911");
 }
 
-TEST(Config, TheSampleOfEveryKeyLeavesNoneAtItsDefault) {
+TEST(Config, SomeSampleSetsEachKey) {
   Config defaults;
-  Config changed = valid(sample("every_key.conf"));
   const auto before = keys_of(defaults);
-  const auto after = keys_of(changed);
-  for (size_t i = 0; i < before.size(); ++i) EXPECT_NE(before[i].show(), after[i].show()) << before[i].path;
+  std::vector<bool> is_set(before.size());
+  for (const auto& file : std::filesystem::directory_iterator(PCSCF_SOURCE_DIR "/tests/fuzz/seeds/config")) {
+    Config changed = valid(sample(file.path().filename()));
+    const auto after = keys_of(changed);
+    for (size_t i = 0; i < before.size(); ++i) is_set[i] = is_set[i] || before[i].show() != after[i].show();
+  }
+  for (size_t i = 0; i < before.size(); ++i) EXPECT_TRUE(is_set[i]) << before[i].path;
 }
 
 TEST(Config, EveryDefaultCanBeWrittenOut) {

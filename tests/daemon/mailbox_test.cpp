@@ -61,7 +61,8 @@ TEST(Mailbox, ALetterPostedByALetterComesWithTheNextDelivery) {
 class Actions : public testing::Test {
  protected:
   std::string ask(const std::string& words) {
-    return answer(R"({"command": [)" + words + "]}", {"", "", {}, {}, mailboxes}, {});
+    Health health;
+    return answer(R"({"command": [)" + words + "]}", {"", "", {}, {}, mailboxes, health}, {});
   }
 
   IdleShard shard;

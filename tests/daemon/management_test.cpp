@@ -17,8 +17,9 @@ TEST(Commands, SumOverTheShards) {
   const CounterInfo info[] = {{"calls", CounterKind::gauge, ""}, {"drops", CounterKind::refusal, ""}};
   const std::atomic<uint64_t> first[] = {1, 5'000'000'000};
   const std::atomic<uint64_t> second[] = {2, 7};
+  Health health;
   const NodeView node{
-      "pcscf", "\x1b\xff", Time{Duration{1000}}, {{CounterView{info, first}}, {CounterView{info, second}}}};
+      "pcscf", "\x1b\xff", Time{Duration{1000}}, {{CounterView{info, first}}, {CounterView{info, second}}}, {}, health};
   const Time now{Duration{62'500}};
   EXPECT_EQ(answer(R"({"command": ["show", "counters"]})", node, now),
             R"({"result":{"counters":{"calls":3,"drops":5000000007},)"
@@ -33,7 +34,8 @@ TEST(Commands, ABadRequestGetsAnError) {
   for (const std::string& request : std::vector<std::string>{
            "", "show status", "[]", "{}", "\xff", R"({"command": "show"})", R"({"command": [1]})", R"({"command": []})",
            R"({"command": ["show", "nothing"]})", R"({"command": 1e999})", std::string(max_request_size, '[')}) {
-    EXPECT_TRUE(answer(request, {}, {}).starts_with(R"({"error":")")) << request;
+    Health health;
+    EXPECT_TRUE(answer(request, {.health = health}, {}).starts_with(R"({"error":")")) << request;
   }
 }
 

@@ -8,13 +8,17 @@ pcscf_packages() {
       echo g++ cmake ninja-build pkgconf ccache mold
       echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev libpugixml-dev libc-ares-dev
       echo libconfig++-dev libfmt-dev libspdlog-dev libcli11-dev libasio-dev nlohmann-json3-dev
-      echo libgtest-dev zlib1g-dev
+      echo libgtest-dev zlib1g-dev libnghttp2-dev libsqlite3-dev libhiredis-dev libedit-dev libsnmp-dev libcap-dev
       echo librte-net-af-packet23 librte-net-af-xdp23 librte-net-memif23 librte-net-tap23 librte-net-virtio23
       echo librte-crypto-ipsec-mb23 librte-crypto-openssl23
       ;;
     lab) echo python3 iproute2 ethtool util-linux mount ;;
-    test) echo python3 python3-pytest python3-scapy python3-cryptography dnsmasq-base ;;
-    interop) echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables baresip-core kamailio ;;
+    test) echo python3 python3-pytest python3-scapy python3-cryptography dnsmasq-base python3-pexpect ;;
+    interop)
+      echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables baresip-core kamailio
+      echo freediameterd freediameter-extensions nodejs snmp snmpd snmptrapd smitools prometheus
+      echo redis-server keepalived
+      ;;
     bench) echo kamailio sip-tester ;;
     lint) echo python3 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck flake8 mypy ;;
     fuzz) echo clang-19 libclang-rt-19-dev llvm-19 ;;

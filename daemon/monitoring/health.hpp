@@ -1,0 +1,45 @@
+// Where every part of the daemon reports how it is doing.
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <vector>
+
+#include "common/counters/counters.hpp"
+#include "daemon/monitoring/alarms.hpp"
+#include "daemon/monitoring/peers.hpp"
+
+namespace pcscf::daemon {
+
+/// The counters that belong to no shard. Each list has one writing thread.
+class NodeCounters {
+ public:
+  /// Makes a list that lives as long as this does.
+  template <class Set>
+  Set& add() {
+    const auto set = std::make_shared<Set>();
+    const std::lock_guard lock(mutex_);
+    sets_.push_back(set);
+    views_.push_back(set->view());
+    return *set;
+  }
+
+  std::vector<CounterView> views() const {
+    const std::lock_guard lock(mutex_);
+    return views_;
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  std::vector<std::shared_ptr<void>> sets_;
+  std::vector<CounterView> views_;
+};
+
+/// Made first and destroyed last.
+struct Health {
+  Alarms alarms;
+  Peers peers{alarms};
+  NodeCounters counters;
+};
+
+}  // namespace pcscf::daemon

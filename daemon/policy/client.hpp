@@ -1,0 +1,23 @@
+// What the Rx and N5 clients have in common.
+#pragma once
+
+#include <functional>
+
+#include "control/policy/exchange.hpp"
+
+namespace pcscf::daemon {
+
+using PolicyCallback = std::function<void(policy::Answer)>;
+/// Takes a notice to its shard. `reply` is then called once, from any thread, with whether the session exists.
+using NoticeHandler = std::function<void(policy::Notice, std::function<void(bool known)> reply)>;
+
+class PolicyClient {
+ public:
+  virtual ~PolicyClient() = default;
+
+  /// From any thread; it never waits. `done` is called once, on the client's thread and within its time limit, unless
+  /// the client is destroyed first.
+  virtual void send(policy::Request request, PolicyCallback done) = 0;
+};
+
+}  // namespace pcscf::daemon
