@@ -7,6 +7,7 @@
 #include "common/plane/flow.hpp"
 #include "common/plane/sa_set.hpp"
 #include "control/dns.hpp"
+#include "control/policy/exchange.hpp"
 
 namespace pcscf::control {
 
@@ -33,6 +34,9 @@ class Output {
   virtual void announce(const Takeover& takeover) = 0;
   /// To be answered, within a few seconds, by Pcscf::on_resolved.
   virtual void resolve(const DnsQuestion& question) = 0;
+  /// To be answered once, within half a minute, by Pcscf::on_policy_answer. Only a world whose settings name a policy
+  /// server is asked.
+  virtual void ask_policy(policy::Request /*request*/) {}  // NOLINT(performance-unnecessary-value-param)
 
   /// Only a world that delivers compressed messages is asked for these. False when there is no room.
   virtual bool open_compartment(CompartmentNumber /*compartment*/) { return false; }

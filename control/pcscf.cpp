@@ -132,6 +132,13 @@ void Pcscf::on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Ti
   parts_->proxy.on_resolved(question, answer);
 }
 
+void Pcscf::on_policy_answer(const policy::Answer& /*answer*/, Time now) { parts_->context.now = now; }
+
+bool Pcscf::on_policy_notice(const policy::Notice& /*notice*/, Time now) {
+  parts_->context.now = now;
+  return false;
+}
+
 CompartmentNumber Pcscf::compartment_of(const Flow& flow) const { return parts_->ues.compartment_of(flow); }
 
 unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& order, Time now) {

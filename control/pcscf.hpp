@@ -43,6 +43,9 @@ class Pcscf {
   void on_stream_closed(const Flow& flow, Time now);
   void on_sa_wear(SaSetId id, SaWear wear, Time now);
   void on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now);
+  void on_policy_answer(const policy::Answer& answer, Time now);
+  /// False if the session is unknown.
+  bool on_policy_notice(const policy::Notice& notice, Time now);
   /// The SigComp compartment of the UE that `flow` is proved to come from, open or not.
   CompartmentNumber compartment_of(const Flow& flow) const;
 

@@ -12,6 +12,7 @@
 #include "common/plane/algorithms.hpp"
 #include "common/plane/flow.hpp"
 #include "common/time/clock.hpp"
+#include "control/policy/policy_settings.hpp"
 
 namespace pcscf::control {
 
@@ -225,6 +226,7 @@ struct Settings {
   RegEventSettings reg_event;
   EmergencySettings emergency;
   MediaSettings media;
+  PolicySettings policy;
   IpsecSettings ipsec;
   SecuritySettings security;
   TransportSettings transport;
