@@ -28,6 +28,7 @@ SaSet* SaTable::create(Ue& ue, const IpAddress& local_address, const Offer& offe
   set->ue = &ue;
   set->local_address = local_address;
   set->ue_ports = offer.ports;
+  set->keys = keys;
   const Protection& protection = set->protection = offer.protection;
   const Port server_port = context_.settings.ipsec.server_port;
   set->local_ports = {protection.one_pair ? server_port : choose_client_port(ue, offer.ports), server_port};

@@ -24,6 +24,7 @@ struct SaSet {
   ProtectedPorts ue_ports;
   ProtectedPorts local_ports;
   Protection protection;
+  SessionKeys keys;
   /// Its sequence numbers are running out.
   bool worn = false;
   Time expires;

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmark import fast_path, kamailio, sigcomp
+from benchmark import fast_path, kamailio, sigcomp, trials
 from benchmark.measurement import Measurement
 from lab.namespace import LabError
 from lab.network import run_tool
@@ -64,7 +64,10 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="fewer scenarios, and only at full speed")
     parser.add_argument("--json", action="store_true", help="end with one line of JSON")
     parser.add_argument("--sigcomp", action="store_true", help="only SigComp's sizes and times, which take a second")
+    trials.add_commands(parser)
     arguments = parser.parse_args()
+    if arguments.trial:
+        return trials.run(arguments)
     if arguments.sigcomp:
         only = sigcomp.report()
         if arguments.json:
