@@ -7,6 +7,7 @@
 #include "common/secret/fingerprint.hpp"
 #include "control/counters.hpp"
 #include "control/pcscf.hpp"
+#include "control/statistics.hpp"
 
 namespace pcscf::control {
 
@@ -35,6 +36,7 @@ struct Context : ShardSetup {
   Time now;
   bool draining = settings.drain;
   Counters counters;
+  Statistics statistics;
   TextBudget text_budget;
   HashKey table_key;
   /// From the settings, quoted if a header needs them to be.

@@ -1,5 +1,6 @@
 #include "control/pcscf.hpp"
 
+#include "control/arrival.hpp"
 #include "control/dispatch/dispatch.hpp"
 #include "control/locating/health_checks.hpp"
 #include "control/reg_event/reg_event.hpp"
@@ -81,6 +82,7 @@ void Pcscf::on_message(const Flow& flow, std::string_view text, Time now) {
   if (handle_keepalive(parts_->parts, flow, text)) return;
 
   const sip::Message message(text);
+  const Arrival arrival(context, message);
   if (!message.fault()) {
     context.count(message.is_request() ? Counter::sip_requests_received : Counter::sip_responses_received);
   }
@@ -150,5 +152,7 @@ unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& orde
 
 void Pcscf::set_draining(bool draining) { parts_->context.draining = draining; }
 CounterView Pcscf::counters() const { return parts_->context.counters.view(); }
+const Statistics& Pcscf::statistics() const { return parts_->context.statistics; }
+std::vector<PeerRecord> Pcscf::core_peers() const { return parts_->locator.peer_records(); }
 
 }  // namespace pcscf::control

@@ -11,11 +11,14 @@
 #include "common/secret/random.hpp"
 #include "common/secret/secret.hpp"
 #include "common/time/clock.hpp"
+#include "control/locating/peer_record.hpp"
 #include "control/output.hpp"
 #include "control/release_order.hpp"
 #include "control/settings.hpp"
 
 namespace pcscf::control {
+
+struct Statistics;
 
 struct ShardSetup {
   const Settings& settings;
@@ -26,7 +29,7 @@ struct ShardSetup {
   Output& output;
 };
 
-/// What `setup` refers to outlives the object. Only one thread calls it, except for `counters`.
+/// What `setup` refers to outlives the object. Only one thread calls it, except for `counters` and `statistics`.
 class Pcscf {
  public:
   Pcscf(const ShardSetup& setup, Time now);
@@ -54,6 +57,9 @@ class Pcscf {
   void set_draining(bool draining);
 
   CounterView counters() const;
+  const Statistics& statistics() const;
+  /// The configured core peers, and any others that are being avoided.
+  std::vector<PeerRecord> core_peers() const;
 
  private:
   struct Parts;

@@ -17,7 +17,7 @@ void run(const Config& config) {
   // Stored text comes from malloc, which otherwise grows a thread's heap by a system call for every page.
   mallopt(M_TOP_PAD, 64 << 20);
   defer_signals();
-  start_log(config.log_level);
+  const LogThread log_thread(config.log_level, config.monitoring.log_format);
   log(LogLevel::info, fmt::format("pcscfd {} starting as {}", version, config.control.name));
 
   make_folder(config.run_dir, "node.run_dir");

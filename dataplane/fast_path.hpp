@@ -12,6 +12,7 @@
 #include "common/plane/frame.hpp"
 #include "common/plane/sa_set.hpp"
 #include "common/time/clock.hpp"
+#include "dataplane/link_status.hpp"
 #include "dataplane/settings.hpp"
 
 namespace pcscf::dataplane {
@@ -86,6 +87,8 @@ class FastPath {
   virtual Shard& shard(unsigned index) = 0;
   /// One line for the log: devices, drivers, queues, memory and the crypto engine.
   virtual std::string describe() const = 0;
+  /// Access, then core, as they are now. For any thread but a shard's.
+  virtual std::vector<LinkStatus> links() const = 0;
 };
 
 }  // namespace pcscf::dataplane

@@ -135,6 +135,7 @@ std::vector<CorePeer> Locator::peers_of(std::span<const NextHop> hops) {
 }
 
 void Locator::note_silence(const Endpoint& peer) {
+  if (PeerRecord* const record = find_configured(peer)) record->silent = context_.now;
   const CoreSettings& core = context_.settings.core;
   const Time until = context_.now + std::max(shortest_down_time, 2 * core.health_check_interval + core.failover_time);
   if (const auto known = std::ranges::find(down_, peer, &DownPeer::endpoint); known != down_.end()) {
@@ -145,6 +146,7 @@ void Locator::note_silence(const Endpoint& peer) {
 }
 
 void Locator::note_response(const Endpoint& peer) {
+  if (PeerRecord* const record = find_configured(peer)) record->answered = context_.now;
   std::erase_if(down_, [&peer](const DownPeer& down) { return down.endpoint == peer; });
 }
 
@@ -163,7 +165,7 @@ bool Locator::leads_to(std::string_view routes, const IpAddress& source) const {
 void Locator::on_time() {
   if (context_.now < next_upkeep_) return;
   next_upkeep_ = context_.now + std::chrono::seconds{1};
-  for (const std::vector<NextHop>* hops : context_.settings.configured_hops()) peers_of(*hops);
+  refresh_configured();
   cache_.forget_unused();
   std::erase_if(down_, [this](const DownPeer& down) { return down.until <= context_.now; });
 }

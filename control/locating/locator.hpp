@@ -6,6 +6,7 @@
 
 #include "control/locating/dns_cache.hpp"
 #include "control/locating/itinerary.hpp"
+#include "control/locating/peer_record.hpp"
 #include "control/sip/uri.hpp"
 
 namespace pcscf::control {
@@ -31,6 +32,7 @@ class Locator {
   void note_silence(const Endpoint& peer);
   void note_response(const Endpoint& peer);
   size_t down_count() const { return down_.size(); }
+  std::vector<PeerRecord> peer_records() const;
 
   /// Whether `source` is configured, or is where a configured name or a roamer's home domain leads.
   bool trusts(const IpAddress& source) const;
@@ -59,11 +61,14 @@ class Locator {
   void consider(const Itinerary& itinerary, CorePeer peer, uint8_t hop, uint32_t rank = 0, uint16_t weight = 0);
   const Candidate& pick(std::string_view call_id) const;
   uint32_t tag_of(const CorePeer& peer) const;
+  void refresh_configured();
+  PeerRecord* find_configured(const Endpoint& peer);
 
   Context& context_;
   DnsCache cache_;
   std::vector<Candidate> candidates_;
   std::vector<DownPeer> down_;
+  std::vector<PeerRecord> configured_;
   Time next_upkeep_;
 };
 

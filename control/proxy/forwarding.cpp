@@ -72,6 +72,8 @@ bool Proxy::forward(const Request& request, sip::Splice& splice, const Target& t
   ServerTransaction* const server = servers_.create(request.key, message.method(), request.reply_to);
   if (server == nullptr) return give_up({Counter::limit_transactions, status::unavailable});
 
+  if (message.method() == sip::Method::register_ || (server->is_invite() && message.to.tag.empty()))
+    server->timed_from = context_.now;
   if (server->is_invite()) {
     text.clear();
     sip::begin_response(text, message, status::trying, 0);

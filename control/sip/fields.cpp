@@ -37,11 +37,9 @@ bool read_params(std::string_view params, std::string_view name, std::string_vie
 }  // namespace
 
 Method method_named(std::string_view name) {
-  static constexpr std::string_view names[] = {"INVITE",   "ACK",     "BYE",    "CANCEL",    "OPTIONS",
-                                               "REGISTER", "PRACK",   "UPDATE", "SUBSCRIBE", "NOTIFY",
-                                               "REFER",    "MESSAGE", "INFO",   "PUBLISH"};
-  for (size_t i = 0; i < std::size(names); ++i) {
-    if (name.size() == names[i].size() && name[0] == names[i][0] && name == names[i]) return static_cast<Method>(i + 1);
+  for (size_t i = 1; i < method_names.size(); ++i) {
+    const std::string_view known = method_names[i];
+    if (name.size() == known.size() && name[0] == known[0] && name == known) return static_cast<Method>(i);
   }
   return Method::other;
 }

@@ -1,6 +1,7 @@
 // The header values that a proxy reads. Each holds views into the message.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string_view>
 
@@ -26,6 +27,10 @@ enum class Method : uint8_t {
   info,
   publish,
 };
+
+inline constexpr std::array<std::string_view, 15> method_names{"other",   "INVITE",   "ACK",     "BYE",    "CANCEL",
+                                                               "OPTIONS", "REGISTER", "PRACK",   "UPDATE", "SUBSCRIBE",
+                                                               "NOTIFY",  "REFER",    "MESSAGE", "INFO",   "PUBLISH"};
 
 Method method_named(std::string_view name);
 

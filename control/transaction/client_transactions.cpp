@@ -20,6 +20,7 @@ ClientTransactions::ClientTransactions(Context& context, const Transmitter& tran
 ClientTransaction* ClientTransactions::create(const sip::CSeq& cseq, const Peer& peer) {
   ClientTransaction* const client = pool_.create();
   if (client == nullptr) return nullptr;
+  context_.statistics.transactions.add();
   client->peer = peer;
   client->method = cseq.method;
   client->cseq = cseq.number;
@@ -104,7 +105,7 @@ void ClientTransactions::on_invite_response(ClientTransaction& client, const sip
     if (client.state == TransactionState::accepted && status / 100 == 2) return report(client, response);
     if (client.state == TransactionState::accepted || status < 300) return context_.count(Counter::sip_stray_response);
     context_.count(Counter::sip_retransmissions_received);
-    if (!client.message.view().empty()) transmitter_.send(client.peer, client.message.view());
+    if (!client.message.view().empty()) transmitter_.resend(client.peer, client.message.view());
     return;
   }
 
@@ -199,11 +200,11 @@ void ClientTransactions::on_timer(ClientTransaction& client) {
   if (context_.now < schedule.deadline) {
     const bool retries = retry_uncompressed(client);
     if (client.peer.is_reliable()) {
-      if (retries) transmitter_.send(client.peer, client.message.view());
+      if (retries) transmitter_.resend(client.peer, client.message.view());
       return wait(client, schedule.deadline - context_.now);
     }
     context_.count(Counter::sip_retransmissions_sent);
-    transmitter_.send(client.peer, client.message.view());
+    transmitter_.resend(client.peer, client.message.view());
     const Duration t2 = client.peer.timers->t2;
     schedule.interval *= 2;
     if (!client.is_invite() && (proceeding || schedule.interval > t2)) schedule.interval = t2;

@@ -1,6 +1,17 @@
 #include "control/transaction/server_transactions.hpp"
 
 namespace pcscf::control {
+namespace {
+
+void record_time(Context& context, ServerTransaction& server, uint16_t status) {
+  const bool ends_wait = server.is_invite() ? status == 180 || status / 100 == 2 : status >= 200;
+  if (server.timed_from == Time::max() || !ends_wait) return;
+  Histogram& times = server.is_invite() ? context.statistics.call_setup : context.statistics.registration;
+  times.record(context.now - server.timed_from);
+  server.timed_from = Time::max();
+}
+
+}  // namespace
 
 ServerTransactions::ServerTransactions(Context& context, const Transmitter& transmitter)
     : context_(context),
@@ -22,6 +33,7 @@ ServerTransaction* ServerTransactions::find(uint64_t key, sip::Method method) co
 ServerTransaction* ServerTransactions::create(uint64_t key, sip::Method method, const Peer& peer) {
   ServerTransaction* const server = pool_.create();
   if (server == nullptr) return nullptr;
+  context_.statistics.transactions.add();
   server->peer = peer;
   server->method = method;
   by_key_.insert(key, pool_.index_of(*server));
@@ -48,6 +60,8 @@ void ServerTransactions::respond(ServerTransaction& server, uint16_t status, std
   const bool accepts = server.is_invite() && status / 100 == 2;
   if (accepts || server.awaits_final_response()) transmitter_.send(server.peer, response);
   if (!server.awaits_final_response()) return;
+
+  record_time(context_, server, status);
 
   // The sender of a 2xx retransmits it itself.
   const bool reliable = server.peer.is_reliable();

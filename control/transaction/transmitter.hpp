@@ -13,7 +13,7 @@ class Transmitter {
   Transmitter(Context& context, UeTable& ues) : context_(context), ues_(ues) {}
 
   /// What was meant for an SA set or an association that is gone is dropped.
-  void send(Peer& peer, std::string_view message) const {
+  void send(Peer& peer, std::string_view message, bool is_repeat = false) const {
     // The address and port may be someone else's by now.
     if (!peer.flow.sa_set && peer.follows && ues_.find(peer.follows) == nullptr)
       return context_.count(Counter::association_gone);
@@ -33,9 +33,12 @@ class Transmitter {
     Flow flow = peer.flow;
     flow.coding = peer.coding;
     flow.compartment = peer.coding == Coding::sigcomp ? ues_.compartment_of(flow) : CompartmentNumber::none;
+    context_.statistics.sent.count_text(message, is_repeat);
     context_.output.send(flow, message);
     if (peer.coding == Coding::plain_again) peer.coding = Coding::plain;
   }
+
+  void resend(Peer& peer, std::string_view message) const { send(peer, message, true); }
 
   /// The peer has ignored a compressed request. This one and those that follow go in plain text.
   void stop_compressing(Peer& peer) const {

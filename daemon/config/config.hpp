@@ -9,6 +9,7 @@
 #include "daemon/config/problem.hpp"
 #include "daemon/dns/resolver.hpp"
 #include "daemon/log.hpp"
+#include "daemon/monitoring/settings.hpp"
 #include "dataplane/settings.hpp"
 
 namespace pcscf::daemon {
@@ -21,6 +22,7 @@ struct Config {
   std::string run_dir = "/run/pcscfd";
   std::string state_dir = "/var/lib/pcscfd";
   LogLevel log_level = LogLevel::info;
+  MonitoringSettings monitoring;
   /// Each also stands among its side's routes, as a default route.
   std::vector<IpAddress> access_gateways;
   std::vector<IpAddress> core_gateways;

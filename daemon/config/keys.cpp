@@ -25,8 +25,6 @@ void add_node_keys(Keys& keys, Config& config) {
                      "Threads that carry traffic. Each owns a share of the UEs and can use a whole core."));
   keys.push_back(list_key("node.cpus", config.dataplane.cpus, {0, max_shards}, whole_number<unsigned>(0, 1023),
                           "The CPU of each shard. Unset, the kernel schedules them."));
-  keys.push_back(key("log.level", config.log_level, choice<LogLevel>({"debug", "info", "warning", "error"}),
-                     "The least severe messages written to standard error."));
 }
 
 void add_interface_keys(Keys& keys, const std::string& side, dataplane::InterfaceSettings& interface,
@@ -185,6 +183,7 @@ void add_limit_keys(Keys& keys, control::Limits& limits) {
 std::vector<Key> keys_of(Config& config) {
   Keys keys;
   add_node_keys(keys, config);
+  add_monitoring_keys(keys, config);
   add_side_keys(keys, config);
   add_procedure_keys(keys, config);
   add_ipsec_keys(keys, config);

@@ -9,9 +9,12 @@ ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fa
       index_(index),
       fast_path_(fast_path),
       now_(now),
-      pcscf_({commons.settings, index, commons.token_key, random_, *this}, now) {}
+      pcscf_({commons.settings, index, commons.token_key, random_, *this}, now) {
+  vitals_.statistics = &pcscf_.statistics();
+}
 
 bool ShardLoop::turn(Time now) {
+  const TurnTimer timer(vitals_);
   // Looking once a millisecond keeps the other shards' cache lines off the packet path.
   if (std::exchange(now_, now) != now) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
@@ -26,7 +29,10 @@ std::vector<CounterView> ShardLoop::counters() const {
   return {fast_path_.counters(), fast_path_.sigcomp_counters(), pcscf_.counters(), counters_.view()};
 }
 
-void ShardLoop::on_message(const Flow& flow, std::string_view message) { pcscf_.on_message(flow, message, now_); }
+void ShardLoop::on_message(const Flow& flow, std::string_view message) {
+  ++vitals_.messages_in_turn;
+  pcscf_.on_message(flow, message, now_);
+}
 
 std::optional<unsigned> ShardLoop::owner_of(std::string_view core_message) {
   return control::owner_of(core_message, commons_.count);

@@ -6,6 +6,7 @@
 #include "control/pcscf.hpp"
 #include "daemon/counters.hpp"
 #include "daemon/dns/resolver.hpp"
+#include "daemon/monitoring/shard_vitals.hpp"
 #include "daemon/shard/broadcast.hpp"
 #include "daemon/shard/mailbox.hpp"
 #include "dataplane/fast_path.hpp"
@@ -23,6 +24,7 @@ struct ShardCommons {
   unsigned count;
   Takeovers takeovers{count};
   std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
+  std::vector<ShardVitals> vitals = std::vector<ShardVitals>(count);
   /// After the mailboxes, to which it posts until it is gone.
   Resolver resolver{dns};
 };
@@ -58,6 +60,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
 
   ShardCommons& commons_;
   const unsigned index_;
+  ShardVitals& vitals_ = commons_.vitals[index_];
   dataplane::Shard& fast_path_;
   Time now_;
   Counters counters_;

@@ -123,6 +123,11 @@ size_t EthernetPort::transmit(uint16_t queue, std::span<rte_mbuf*> frames) const
   return rte_eth_tx_burst(device_.id, queue, frames.data(), static_cast<uint16_t>(frames.size()));
 }
 
+bool EthernetPort::has_link() const {
+  rte_eth_link link{};
+  return rte_eth_link_get_nowait(device_.id, &link) == 0 && link.link_status == RTE_ETH_LINK_UP;
+}
+
 uint64_t EthernetPort::missed() {
   for (const int socket : packet_sockets_) socket_drops_ += take_packet_socket_drops(socket);
   rte_eth_stats statistics{};

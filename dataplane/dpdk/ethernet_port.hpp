@@ -43,6 +43,7 @@ class EthernetPort {
   int wait_descriptor(uint16_t queue) const { return queue < packet_sockets_.size() ? packet_sockets_[queue] : -1; }
   /// Frames lost so far because a receive queue was full. One thread may ask.
   uint64_t missed();
+  bool has_link() const;
 
  private:
   /// Closes the device also when the constructor fails halfway.

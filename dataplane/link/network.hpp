@@ -10,6 +10,7 @@
 #include "dataplane/host/twin.hpp"
 #include "dataplane/ip/screen.hpp"
 #include "dataplane/link/device_plan.hpp"
+#include "dataplane/link_status.hpp"
 
 namespace pcscf::dataplane {
 
@@ -51,6 +52,7 @@ class Network {
   /// Frames that all ports have lost to full receive queues. One thread may ask.
   uint64_t missed_frames();
   std::string describe() const;
+  std::vector<LinkStatus> link_status() const;
 
  private:
   void add_link(PortIndex port, uint16_t vlan, const std::string& twin, int mtu);

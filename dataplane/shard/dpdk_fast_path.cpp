@@ -114,6 +114,8 @@ class DpdkFastPath final : public FastPath {
            std::to_string(stream_commons_.connections_per_shard()) + " connections a shard";
   }
 
+  std::vector<LinkStatus> links() const override { return network_.link_status(); }
+
  private:
   int twin_index(Side side) const { return network_.link_of(side).twin.interface().index(); }
 
