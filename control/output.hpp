@@ -9,6 +9,10 @@
 #include "control/dns.hpp"
 #include "control/policy/exchange.hpp"
 
+namespace pcscf {
+class Logbook;
+}
+
 namespace pcscf::control {
 
 /// A device has authenticated as the UE `ue_key`, so what it had registered from other addresses is obsolete.
@@ -41,6 +45,9 @@ class Output {
   /// Only a world that delivers compressed messages is asked for these. False when there is no room.
   virtual bool open_compartment(CompartmentNumber /*compartment*/) { return false; }
   virtual void close_compartment(CompartmentNumber /*compartment*/) {}
+
+  /// Where to note what happens to UEs, if anywhere.
+  virtual Logbook* logbook() { return nullptr; }
 };
 
 }  // namespace pcscf::control

@@ -3,6 +3,7 @@
 #include "control/arrival.hpp"
 #include "control/dispatch/dispatch.hpp"
 #include "control/locating/health_checks.hpp"
+#include "control/observation/noting.hpp"
 #include "control/reg_event/reg_event.hpp"
 #include "control/release/release.hpp"
 #include "control/session/originating.hpp"
@@ -21,6 +22,7 @@ struct Pcscf::Parts final : TransactionUser {
       if (client.relay.procedure == Procedure::health_check) locator.note_silence(client.peer.flow.remote);
       if (proxy.try_elsewhere(client)) return;
     }
+    note_response(parts, client, response);
     switch (client.relay.procedure) {
       case Procedure::registration: return registration.handle_response(client, response);
       case Procedure::originating: return handle_originating_response(parts, client, response);
@@ -37,6 +39,7 @@ struct Pcscf::Parts final : TransactionUser {
       locator.note_silence(client.peer.flow.remote);
       if (proxy.try_elsewhere(client)) return;
     }
+    note_no_response(parts, client);
     switch (client.relay.procedure) {
       case Procedure::registration: return registration.handle_silence(client);
       case Procedure::originating:

@@ -195,6 +195,8 @@ struct Limits {
   uint32_t text_megabytes = 4096;
   uint32_t registrations_per_ue = 16;
   uint32_t sessions_per_ue = 256;
+  /// UEs and addresses whose latest events are kept for `diagnose`.
+  uint32_t histories = 16384;
 
   uint32_t sa_sets() const { return 2 * ues + 1; }
   uint32_t bindings() const { return 2 * ues + registrations_per_ue; }

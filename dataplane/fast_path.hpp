@@ -15,6 +15,11 @@
 #include "dataplane/link_status.hpp"
 #include "dataplane/settings.hpp"
 
+namespace pcscf {
+class FrameTap;
+class Logbook;
+}  // namespace pcscf
+
 namespace pcscf::dataplane {
 
 /// What a shard delivers to. Calls come from within Shard::poll, and may call the shard's other functions.
@@ -67,6 +72,11 @@ class Shard {
   /// Opened during on_message, it keeps that message's state. False when there is no room.
   virtual bool open_compartment(CompartmentNumber compartment) = 0;
   virtual void close_compartment(CompartmentNumber compartment) = 0;
+
+  /// From now on what is dropped of a UE's traffic is noted there. Null ends that.
+  virtual void set_logbook(Logbook* /*logbook*/) {}
+  /// From now on `tap` sees the IP frames that come, and all frames that leave. Null ends that.
+  virtual void set_tap(FrameTap* /*tap*/) {}
 
   virtual CounterView counters() const = 0;
   virtual CounterView sigcomp_counters() const = 0;

@@ -2,6 +2,7 @@
 #include "control/compression/negotiation.hpp"
 #include "control/dispatch/dispatch.hpp"
 #include "control/emergency/emergency.hpp"
+#include "control/observation/noting.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
 #include "control/registration/admission.hpp"
@@ -84,6 +85,7 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   if (flow.sa_set && set == nullptr) return context.count(Counter::sa_set_gone);
   if (set != nullptr) parts.ues.note_use(*set);
   Ue* ue = find_sender(parts.ues, flow, set, message);
+  if (ue != nullptr) ue->last_heard = context.now;
   if (!message.fault() && !message.is_request()) return dispatch_ue_response(parts, flow, ue, message);
 
   const EmergencySettings& emergency = context.settings.emergency;
@@ -95,11 +97,11 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   if (needs_help && ue == nullptr)
     return parts.proxy.refuse(request, {Counter::limit_unregistered_emergency, status::unavailable});
   const bool registers = is_register_request(message);
-  if (ue == nullptr && !registers) return context.count(reason_for_drop(parts, flow));
+  if (ue == nullptr && !registers) return drop(context, parts.ues, flow, message, reason_for_drop(parts, flow));
   request.key =
       parts.proxy.servers().key_of(message, set != nullptr ? set->ue->key : context.hash(flow.remote, flow.transport));
   request.authentic = set != nullptr || ue != nullptr;
-  if (parts.proxy.handle_known(request)) return;
+  if (parts.proxy.handle_known(request)) return registers ? note_repeated_register(parts, request) : void();
   if (asks_after_us(context.settings, Side::access, message)) return answer_options(parts, request);
 
   sip::Writer scratch;

@@ -1,5 +1,6 @@
 // Requests that end here without touching any state.
 #include "control/dispatch/dispatch.hpp"
+#include "control/observation/noting.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
 #include "control/transport/stun.hpp"
@@ -24,7 +25,8 @@ bool handle_keepalive(const ProcedureParts& parts, const Flow& flow, std::string
 }
 void refuse_malformed(const ProcedureParts& parts, const Request& request) {
   const sip::Message& message = request.message;
-  if (!message.is_request() || !message.has(sip::HeaderId::via)) return parts.context.count(Counter::sip_malformed);
+  if (!message.is_request() || !message.has(sip::HeaderId::via))
+    return drop(parts.context, parts.ues, request.flow, message, Counter::sip_malformed);
   parts.proxy.refuse(request, {Counter::sip_malformed, {message.fault().status, message.fault().reason}});
 }
 

@@ -1,4 +1,5 @@
 // The responses that we make ourselves, and CANCEL (RFC 3261 16.10).
+#include "control/observation/noting.hpp"
 #include "control/proxy/proxy.hpp"
 #include "control/proxy/via.hpp"
 
@@ -52,6 +53,7 @@ void Proxy::answer(const Request& request, sip::Status status, std::string_view 
 
 void Proxy::refuse(const Request& request, const Refusal& refusal) {
   context_.count(refusal.counter);
+  note_refusal(context_, ues_, request, refusal);
   sip::Writer headers;
   write_refusal_headers(headers, refusal);
   answer(request, refusal.status, headers.text(), refusal.body);
@@ -69,6 +71,7 @@ void Proxy::write_refusal_headers(sip::Writer& out, const Refusal& refusal) {
 void Proxy::fail(ClientTransaction& client, const Refusal& refusal) {
   ServerTransaction* const server = server_of(client);
   if (server == nullptr || !server->awaits_final_response()) return;
+  note_refusal(context_, ues_, *this, client, refusal);
 
   sip::Writer with_our_via;
   sip::begin_response(with_our_via, sip::Message(client.message.view()), refusal.status, context_.random.next());

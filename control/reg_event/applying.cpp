@@ -1,4 +1,5 @@
 // TS 24.229 5.2.4 and 5.2.5.2: what a reginfo document does to a UE's registrations.
+#include "control/observation/noting.hpp"
 #include "control/reg_event/reg_event.hpp"
 #include "control/registration/grant.hpp"
 #include "control/ue/identity.hpp"
@@ -73,7 +74,7 @@ void apply_reginfo(const ProcedureParts& parts, Ue& ue, const Reginfo& info, boo
                               !binding->text[Binding::Field::notified_identities].empty();
     if (has_identity && !(all_ended && concerned)) continue;
 
-    context.count(Counter::register_ended_by_network);
+    count_registration_end(context, ue, Counter::register_ended_by_network);
     parts.ues.unbind(ue, *binding);
     // The UE's own NOTIFY has yet to reach it.
     if (ue.bindings == nullptr)

@@ -8,6 +8,7 @@
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
 
+#include "control/observation/noting.hpp"
 #include "control/ue/identity.hpp"
 #include "control/ue/wildcard.hpp"
 
@@ -67,6 +68,7 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
     parts_.ues.renew_compression(*ue, request);
     if (grant) {
       context_.count(Counter::register_accepted);
+      note_registered(context_, *ue, response);
       ue->privileged |= is_privileged(context_.settings.security, *ue);
       ue->protection_expires() = std::max(ue->protection_expires(), context_.now + grant.length + sa_grace);
       if (attempt.bears_proof || ue->device_key == 0) {
@@ -136,7 +138,7 @@ Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& 
   if (!grant) return known ? ue : nullptr;
 
   if (ue != nullptr && !known && !(ue->is_anonymous() && parts_.ues.identify(*ue, identity))) {
-    context_.count(Counter::register_evicted);
+    count_registration_end(context_, *ue, Counter::register_evicted);
     parts_.ues.remove(*ue);
   }
   ue = parts_.ues.find_or_create(client.relay.token.ue_key, flow.remote.address, identity);
@@ -200,7 +202,7 @@ void Registration::unbind(Ue& ue, const sip::Message& request, const sip::Messag
     if (binding->emergency != is_emergency_registration(request)) continue;
     const auto contact = sip::NameAddr::parse(binding->text[Binding::Field::contact]);
     if (!covers(*binding, request.to.uri) || granted_time(response, *contact) > Duration{0}) continue;
-    context_.count(Counter::register_deregistrations);
+    count_registration_end(context_, ue, Counter::register_deregistrations);
     parts_.ues.unbind(ue, *binding);
   }
 }

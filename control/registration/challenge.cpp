@@ -1,4 +1,5 @@
 // The 401 to a REGISTER. Under IMS AKA the keys stay here and become a temporary set of SAs.
+#include "control/observation/noting.hpp"
 #include "control/registration/registration.hpp"
 #include "control/security/authorization.hpp"
 
@@ -15,6 +16,7 @@ void Registration::handle_challenge(ClientTransaction& client, const sip::Messag
     }
   }
   if (attempt.agreed) splice.append_headers() << tls_security_server;
+  note_challenge(parts_, client, nullptr);
   context_.count(Counter::register_challenges);
   parts_.proxy.pass_response(client, response, splice);
 }
@@ -47,6 +49,7 @@ void Registration::handle_aka_challenge(ClientTransaction& client, const sip::Me
   }
 
   write_security_server(splice.append_headers(), context_.settings.ipsec, set->protection, set->local_ports);
+  note_challenge(parts_, client, set);
   context_.count(Counter::register_challenges);
   parts_.proxy.pass_response(client, response, splice);
 

@@ -5,6 +5,7 @@
 #include "control/proxy/charging.hpp"
 #include "control/registration/entry.hpp"
 
+#include "control/observation/noting.hpp"
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/security/access_info.hpp"
@@ -28,7 +29,8 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   sip::Writer identity;
   const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch, identity}, arrived_on);
   if (const auto* refusal = std::get_if<Refusal>(&verdict)) return parts_.proxy.refuse(request, *refusal);
-  if (const auto* reason = std::get_if<Counter>(&verdict)) return context_.count(*reason);
+  if (const auto* reason = std::get_if<Counter>(&verdict))
+    return drop(context_, parts_.ues, request.flow, message, *reason);
   const auto& admission = std::get<Admission>(verdict);
 
   // We choose the home network's entry point, so no Route of the UE's goes on.
@@ -50,6 +52,7 @@ void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   relay.attempt = admission.attempt;
   relay.attempt.emergency = relay.priority = emergency;
   add_headers(splice, request, admission, relay);
+  note_register(context_, request, admission);
   parts_.proxy.forward(request, splice, aim_register(parts_, splice, message, emergency), std::move(relay));
 
   if (Ue* const ue = admission.rejects_challenge ? parts_.ues.find(admission.ue_key) : nullptr) {

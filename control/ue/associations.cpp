@@ -1,4 +1,5 @@
 // UEs without IPsec (TS 24.229 5.2.2.3 to 5.2.2.6, RFC 5626).
+#include "control/observation/noting.hpp"
 #include "control/routing/flow_token.hpp"
 #include "control/ue/ue_table.hpp"
 
@@ -67,7 +68,7 @@ void UeTable::on_stream_closed(const Flow& flow) {
     context_.output.hold(std::exchange(ue->association->flow.stream, StreamId::none), false);
     return;
   }
-  context_.count(Counter::register_flow_closed);
+  count_registration_end(context_, *ue, Counter::register_flow_closed);
   remove(*ue);
 }
 

@@ -1,6 +1,7 @@
 // TS 24.229 5.2.2.2 and table 5.2.2-1: how one SA set follows another, and when they and registrations end.
 #include <algorithm>
 
+#include "control/observation/noting.hpp"
 #include "control/session/session_table.hpp"
 #include "control/ue/ue_table.hpp"
 
@@ -76,7 +77,7 @@ Time UeTable::expire_bindings(Ue& ue) {
       next = std::min(next, binding->expires);
       continue;
     }
-    context_.count(Counter::register_expired);
+    count_registration_end(context_, ue, Counter::register_expired);
     unbind(ue, *binding);
     if (ue.bindings == nullptr) shorten_protection(ue, context_.now + sa_grace);
   }
@@ -87,6 +88,7 @@ Time UeTable::expire_sets(Ue& ue) {
   const Time now = context_.now;
   if (ue.temporary != nullptr && ue.temporary->expires <= now) {
     context_.count(Counter::sa_challenge_unanswered);
+    note_challenge_expired(context_, ue);
     sets_.remove(ue.temporary);
   }
   if (ue.newest != nullptr && ue.newest->expires <= now) sets_.remove(ue.newest);

@@ -112,6 +112,8 @@ struct Ue {
   uint32_t sigcomp_id = 0;
   /// It ignored a connection from us, so until this time none is tried.
   Time ignores_tcp_until;
+  /// When its latest message came that proved its sender.
+  Time last_heard;
   uint32_t session_count = 0;
   Binding* bindings = nullptr;  ///< Oldest first.
   Session* sessions = nullptr;  ///< Newest first.

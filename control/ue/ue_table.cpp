@@ -1,5 +1,6 @@
 #include "control/ue/ue_table.hpp"
 
+#include "control/observation/noting.hpp"
 #include "control/session/session_table.hpp"
 
 namespace pcscf::control {
@@ -102,7 +103,7 @@ void UeTable::on_takeover(const Takeover& takeover) {
     return ues_.at(slot).device_key == takeover.device_key && ues_.at(slot).key != takeover.ue_key;
   };
   while (const auto slot = by_identity_.find(takeover.identity_key, is_obsolete)) {
-    context_.count(Counter::register_moved);
+    count_registration_end(context_, ues_.at(*slot), Counter::register_moved);
     remove(ues_.at(*slot));
   }
 }

@@ -10,6 +10,7 @@ ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fa
       fast_path_(fast_path),
       now_(now),
       pcscf_({commons.settings, index, commons.token_key, random_, *this}, now) {
+  fast_path.set_logbook(&logbook_);
   vitals_.statistics = &pcscf_.statistics();
 }
 

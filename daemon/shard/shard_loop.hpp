@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "common/logbook/logbook.hpp"
 #include "control/pcscf.hpp"
 #include "daemon/counters.hpp"
 #include "daemon/dns/resolver.hpp"
@@ -33,6 +34,7 @@ struct ShardCommons {
 class ShardLoop final : private dataplane::Receiver, private control::Output {
  public:
   ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fast_path, Time now);
+  ~ShardLoop() override { fast_path_.set_logbook(nullptr); }
 
   /// Does what is due at `now`. Returns whether there was traffic.
   bool turn(Time now);
@@ -57,6 +59,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void resolve(const control::DnsQuestion& question) override;
   bool open_compartment(CompartmentNumber compartment) override { return fast_path_.open_compartment(compartment); }
   void close_compartment(CompartmentNumber compartment) override { fast_path_.close_compartment(compartment); }
+  Logbook* logbook() override { return &logbook_; }
 
   ShardCommons& commons_;
   const unsigned index_;
@@ -65,6 +68,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   Time now_;
   Counters counters_;
   Random random_;
+  Logbook logbook_{commons_.settings.limits.histories, random_};
   control::Pcscf pcscf_;
 };
 

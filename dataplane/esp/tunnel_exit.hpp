@@ -17,6 +17,7 @@ class TunnelExit {
   /// the next call. While a datagram lacks fragments, the bytes are left empty.
   Refusal unwrap(SaTable::Inbound sa, EspPayload& payload, Time now);
   void expire(Time now) { fragments_.expire(now); }
+  void report_losses(Reassembler::LossReport report) { fragments_.report_losses(std::move(report)); }
 
  private:
   const EspProcessor& esp_;

@@ -29,7 +29,8 @@ Bytes Reassembler::add(const IpPacket& fragment, Time now, uint64_t scope) {
   if (const Refusal refusal = insert(datagram, fragment)) {
     counters_.add(*refusal);
     // RFC 5722: the fragments still to come are discarded too, so the entry stays until it times out.
-    if (refusal != Counter::ip_fragment_duplicate) datagram.refused = true;
+    if (refusal != Counter::ip_fragment_duplicate && !std::exchange(datagram.refused, true))
+      report_loss_(*refusal, fragment.source);
     return {};
   }
   if (datagram.received != datagram.total_size) return {};
@@ -107,7 +108,10 @@ void Reassembler::unlink(Datagram& datagram) {
 
 void Reassembler::give_up_oldest(Counter reason) {
   Datagram& datagram = *oldest_;
-  if (!datagram.refused) counters_.add(reason);
+  if (!datagram.refused) {
+    counters_.add(reason);
+    report_loss_(reason, datagram.header.source);
+  }
   unlink(datagram);
   datagrams_.destroy(datagram);
 }

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <chrono>
+#include <functional>
 
 #include "common/memory/pool.hpp"
 #include "common/memory/slot_index.hpp"
@@ -35,6 +36,10 @@ class Reassembler {
   Bytes add(const IpPacket& fragment, Time now, uint64_t scope = 0);
   /// Gives up the datagrams that have timed out.
   void expire(Time now);
+
+  /// Told of each datagram that is given up.
+  using LossReport = std::function<void(Counter reason, const IpAddress& source)>;
+  void report_losses(LossReport report) { report_loss_ = std::move(report); }
 
   uint32_t size() const { return datagrams_.size(); }
 
@@ -69,6 +74,7 @@ class Reassembler {
   void give_up_oldest(Counter reason);
 
   Counters& counters_;
+  LossReport report_loss_ = [](Counter, const IpAddress&) {};
   HashKey hash_key_;
   Pool<Datagram> datagrams_;
   SlotIndex index_;

@@ -3,6 +3,8 @@
 
 #include <span>
 
+#include "common/logbook/logbook.hpp"
+#include "common/plane/frame_tap.hpp"
 #include "common/plane/sharding.hpp"
 #include "dataplane/route/mirror.hpp"
 #include "dataplane/shard/inbox.hpp"
@@ -22,12 +24,27 @@ struct ShardContext {
   Counters counters{};
   Random random{};
   Time now{};
+  Logbook* logbook = nullptr;
+  FrameTap* tap = nullptr;
 
   unsigned shard_count() const { return static_cast<unsigned>(inboxes.size()); }
   unsigned owner_of(const IpAddress& ue) const { return shard_of(bucket_of(ue), shard_count()); }
   Inbox& inbox() const { return inboxes[index]; }
   void count(Refusal refusal) {
     if (refusal) counters.add(*refusal);
+  }
+  /// Also notes it for the UE, if `flow` leads to one.
+  void count(Refusal refusal, const Flow& flow) {
+    count(refusal);
+    if (refusal && flow.side == Side::access) note_drop(*refusal, flow.remote.address);
+  }
+  void note_drop(Counter reason, const IpAddress& ue) const {
+    const CounterInfo& info = counter_info[static_cast<size_t>(reason)];
+    if (logbook == nullptr || info.kind != CounterKind::refusal || owner_of(ue) != index) return;
+    logbook->record({ue}, {.what = Happening::dropped, .counter = &info}, now);
+  }
+  void show(Direction direction, const rte_mbuf& frame) const {
+    if (tap != nullptr) tap->on_frame(direction, bytes_of(frame));
   }
 };
 

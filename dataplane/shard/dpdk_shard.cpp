@@ -59,7 +59,7 @@ void DpdkShard::rest() {
 void DpdkShard::send(const Flow& flow, std::string_view message) {
   if (flow.transport != Transport::udp) return streams_.send(flow, message);
   if (flow.coding == Coding::sigcomp) message = compression_.pack_datagram(flow, message);
-  context_.count(egress_.send(flow, message));
+  context_.count(egress_.send(flow, message), flow);
   // Timers may send any number of messages between two polls.
   if (esp_.unfinished() >= 2 * burst_size) run_engine();
 }
@@ -150,7 +150,8 @@ bool DpdkShard::run_engine() {
       if (job->operation == crypto::Operation::open) {
         ingress_.take_opened(Buffer(job->buffer));
       } else {
-        context_.count(egress_.send_sealed(Buffer(job->buffer)));
+        const Flow flow = note_of(*job->buffer).flow;
+        context_.count(egress_.send_sealed(Buffer(job->buffer)), flow);
       }
     }
   }

@@ -22,6 +22,8 @@ class DpdkShard final : public Shard {
   void hold(StreamId stream, bool held) override { streams_.hold(stream, held); }
   bool open_compartment(CompartmentNumber compartment) override { return compression_.open(compartment); }
   void close_compartment(CompartmentNumber compartment) override { compression_.close(compartment); }
+  void set_logbook(Logbook* logbook) override { context_.logbook = logbook; }
+  void set_tap(FrameTap* tap) override { context_.tap = tap; }
   CounterView counters() const override { return context_.counters.view(); }
   CounterView sigcomp_counters() const override { return compression_.counters(); }
 

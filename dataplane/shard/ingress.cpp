@@ -16,6 +16,9 @@ Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinT
       other_fragments_(context.counters, context.random),
       tunnel_exit_(esp, context.counters, context.random) {
   for (auto* buffers : {&sealed_, &opened_, &delivering_, &messages_}) buffers->reserve(JobQueue::capacity);
+  const auto note_loss = [&context](Counter reason, const IpAddress& source) { context.note_drop(reason, source); };
+  other_fragments_.report_losses(note_loss);
+  tunnel_exit_.report_losses(note_loss);
 }
 
 Refusal Ingress::take_frame(PortIndex port, Buffer buffer) {
@@ -51,9 +54,13 @@ Refusal Ingress::take_ip(const Origin& origin, PortIndex port, Buffer buffer) {
       return {};
     }
   }
-  if (packet.is_fragment()) return take_fragment(origin, packet);
-  if (origin.partial_checksums && complete_partial_checksum(packet)) context_.count(Counter::udp_partial_checksum);
-  return take_datagram(origin, packet, std::move(buffer));
+  if (origin.partial_checksums && !packet.is_fragment() && complete_partial_checksum(packet))
+    context_.count(Counter::udp_partial_checksum);
+  context_.show(Direction::in, *buffer);
+  const Refusal refusal =
+      packet.is_fragment() ? take_fragment(origin, packet) : take_datagram(origin, packet, std::move(buffer));
+  if (refusal && screen.has_address(Side::access, packet.destination)) context_.note_drop(*refusal, packet.source);
+  return refusal;
 }
 
 // The kernel gets no fragments, only whole datagrams: else it could put together what `classify` never saw.
@@ -134,7 +141,7 @@ void Ingress::begin_opening() {
     Note& note = note_of(*buffer);
     const Refusal refusal = esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address,
                                             note.flow.local.address, note.flow.remote.port);
-    context_.count(refusal);
+    context_.count(refusal, note.flow);
     if (!refusal) note.job.buffer = buffer.release();
   }
   sealed_.clear();
@@ -144,7 +151,7 @@ void Ingress::deliver(Receiver& receiver) {
   // What the receiver sends may run the engine, which adds to `opened_`.
   delivering_.swap(opened_);
   for (Buffer& buffer : delivering_) {
-    context_.count(deliver_opened(*buffer, receiver));
+    context_.count(deliver_opened(*buffer, receiver), note_of(*buffer).flow);
     buffer.reset();
   }
   delivering_.clear();

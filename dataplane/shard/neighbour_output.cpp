@@ -25,6 +25,11 @@ void NeighbourOutput::adopt(std::shared_ptr<const NeighbourTable> table) {
 }
 
 void NeighbourOutput::expire() {
+  for (const Held& held : held_) {
+    const bool to_access = held.hop.link == context_.network.screen().link_of(Side::access);
+    if (to_access && held.deadline <= context_.now)
+      context_.note_drop(Counter::route_neighbour_timeout, held.hop.address);
+  }
   const size_t expired = std::erase_if(held_, [this](const Held& held) { return held.deadline <= context_.now; });
   context_.counters.add(Counter::route_neighbour_timeout, expired);
   for (const Held& held : held_) request(held.hop);
@@ -33,6 +38,7 @@ void NeighbourOutput::expire() {
 void NeighbourOutput::transmit(const Neighbour& neighbour, Buffer frame) {
   if (neighbour.stale) request(neighbour.hop);
   std::memcpy(bytes_of(*frame).data(), neighbour.mac.data(), neighbour.mac.size());
+  context_.show(Direction::out, *frame);
   outbox_.transmit(context_.network.links()[neighbour.hop.link].port, std::move(frame));
 }
 

@@ -51,6 +51,7 @@ Refusal TwinTraffic::forward(const Link& link, Buffer buffer) {
   set_bytes(*buffer, frame.payload);
   write_ethernet(prepend(*buffer, frame.size()), frame);
   context_.count(Counter::twin_from_kernel);
+  context_.show(Direction::out, *buffer);
   outbox_.transmit(link.port, std::move(buffer));
   return {};
 }

@@ -5,7 +5,7 @@ namespace pcscf::dataplane {
 
 void Streams::close(Connection& connection, Counter reason) {
   if (!std::exchange(connection.closing, true)) {
-    context_.count(reason);
+    context_.count(reason, connection.flow);
     connection.deadline = context_.now + grace;
     std::string().swap(connection.input);
     table_.book(connection, false);
@@ -30,7 +30,7 @@ void Streams::continue_closing(Connection& connection) {
 }
 
 void Streams::abort(Connection& connection, Counter reason) {
-  if (!connection.closing) context_.count(reason);
+  if (!connection.closing) context_.count(reason, connection.flow);
   if (!connection.is_protected()) connection.socket.abort();
   destroy(connection);
 }

@@ -1,0 +1,120 @@
+#include "common/logbook/logbook.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+namespace pcscf {
+namespace {
+
+bool repeats(const LogbookEntry& entry, const Incident& incident) {
+  return entry.what == incident.what && entry.counter == incident.counter && entry.status == incident.status &&
+         entry.from == incident.from && entry.carriage == incident.carriage &&
+         entry.method.stands_for(incident.method) && entry.detail.stands_for(incident.detail);
+}
+
+bool is_ordinary(Happening what) {
+  return what == Happening::registered || what == Happening::succeeded || what == Happening::ended;
+}
+
+void start_history(History& history, const Subject& subject) {
+  history.address = subject.address;
+  history.written = 0;
+  history.proven = false;
+  history.private_identity.assign(subject.identity);
+  history.public_identity.assign({});
+  history.associated_identities.assign({});
+}
+
+}  // namespace
+
+Logbook::Logbook(uint32_t capacity, Random& random)
+    : ways_(std::max((capacity + ways - 1) / ways, 1U) * ways), histories_(ways_.size()) {
+  random.fill(key_);
+}
+
+Logbook::Place Logbook::place_of(const IpAddress& address) const {
+  const auto& bytes = address.mapped_bytes();
+  const uint64_t hash = keyed_hash(key_, bytes.data(), bytes.size());
+  auto position = static_cast<uint32_t>(hash);
+  // One UE may send from all of its /64.
+  if (!address.is_v4()) {
+    position = static_cast<uint32_t>(keyed_hash(key_, bytes.data(), 8) >> 33) + position % (set_count() / 16 + 1);
+  }
+  return {position % set_count(), static_cast<uint32_t>(hash >> 32)};
+}
+
+History& Logbook::record(const Subject& subject, const Incident& incident, Time now) {
+  const Place place = place_of(subject.address);
+  const auto identity_tag = static_cast<uint16_t>(std::hash<std::string_view>{}(subject.identity));
+  const std::span set(&ways_[place.set * ways], ways);
+  Way* found = nullptr;
+  uint64_t latest_at_address = 0;
+  bool has_applied = !subject.identity.empty() || incident.method == "REGISTER";
+  ++serial_;
+  for (Way& way : set) {
+    if (way.used == 0 || way.address_tag != place.tag) continue;
+    latest_at_address = std::exchange(way.used, serial_);
+    has_applied |= way.standing != Standing::stranger;
+    const History& history = history_of(way);
+    if (way.identity_tag == identity_tag && history.address == subject.address &&
+        history.private_identity.stands_for(subject.identity)) {
+      found = &way;
+    }
+  }
+  if (found == nullptr) {
+    found = &make_room(set, place.tag);
+    *found = {serial_, place.tag, identity_tag, Standing::stranger};
+    start_history(history_of(*found), subject);
+  }
+
+  History& history = history_of(*found);
+  history.proven |= subject.proven;
+  if (history.proven) {
+    found->standing = is_ordinary(incident.what) ? Standing::well : Standing::troubled;
+  } else if (has_applied) {
+    found->standing = Standing::applicant;
+  }
+  append(history, incident, latest_at_address, now);
+  return history;
+}
+
+Logbook::Way& Logbook::make_room(std::span<Way> set, uint32_t tag) {
+  const auto is_own = [tag](const Way& way) { return way.used != 0 && way.address_tag == tag; };
+  const bool has_its_share = std::ranges::count_if(set, is_own) >= ways / 2;
+  if (const auto unused = std::ranges::find(set, 0U, &Way::used); unused != set.end() && !has_its_share) return *unused;
+
+  has_forgotten_ = true;
+  const auto may_go = [&](const Way& way) { return !has_its_share || is_own(way); };
+  std::array<unsigned, 4> counts{};
+  for (const Way& way : set) counts[static_cast<size_t>(way.standing)] += may_go(way) ? 1 : 0;
+  const auto largest = static_cast<Standing>(std::ranges::max_element(counts) - counts.begin());
+  // The ways of one address are all equally recent, and only their histories tell them apart.
+  const auto last_use = [&](const Way& way) {
+    if (!may_go(way) || way.standing != largest) return UINT64_MAX;
+    const History& history = history_of(way);
+    return has_its_share ? history[history.size() - 1].serial : way.used;
+  };
+  return *std::ranges::min_element(set, {}, last_use);
+}
+
+void Logbook::append(History& history, const Incident& incident, uint64_t latest_at_address, Time now) {
+  LogbookEntry* entry = history.written > 0 ? &history.ring[(history.written - 1) % History::depth] : nullptr;
+  // A run ends with anything else at the address, so that its count belongs to one attempt.
+  if (entry == nullptr || entry->serial != latest_at_address || !repeats(*entry, incident)) {
+    entry = &history.ring[history.written++ % History::depth];
+    entry->count = 0;
+    entry->what = incident.what;
+    entry->counter = incident.counter;
+    entry->status = incident.status;
+    entry->from = incident.from;
+    entry->carriage = incident.carriage;
+    entry->method.assign(incident.method);
+    entry->detail.assign(incident.detail);
+  }
+  entry->time = now;
+  entry->serial = serial_;
+  if (entry->count < UINT32_MAX) ++entry->count;
+}
+
+}  // namespace pcscf
