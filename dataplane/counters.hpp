@@ -111,6 +111,9 @@
   X(route_hold_full, refusal, "Frames dropped because too many wait for ARP or ND") \
   X(route_resyncs, event, "Times the kernel's tables were read again after notifications were lost") \
   X(route_netlink_errors, refusal, "Failed attempts to read the kernel's routes or neighbours") \
+  X(gate_not_sent, refusal, "Frames from a pair's shared addresses, held back because this node is not active") \
+  X(gate_not_received, refusal, "Packets for those addresses, dropped for the same reason") \
+  X(gate_vrrp_not_sent, refusal, "VRRP advertisements held back because pcscfd hangs, or has only just started or woken") \
   X(twin_to_kernel, event, "Frames passed to the kernel") \
   X(twin_from_kernel, event, "Frames sent for the kernel") \
   X(twin_rate_limited, refusal, "Frames not passed to the kernel because too many came at once") \

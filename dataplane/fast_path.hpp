@@ -1,6 +1,7 @@
 // The fast path as the daemon sees it: messages and SA sets in, messages out.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <memory>
 #include <optional>
@@ -12,6 +13,7 @@
 #include "common/plane/frame.hpp"
 #include "common/plane/sa_set.hpp"
 #include "common/time/clock.hpp"
+#include "dataplane/link/gate.hpp"
 #include "dataplane/link_status.hpp"
 #include "dataplane/settings.hpp"
 
@@ -82,6 +84,11 @@ class Shard {
   virtual CounterView sigcomp_counters() const = 0;
 };
 
+struct TwinIdentity {
+  int index;
+  std::array<uint8_t, 6> mac;
+};
+
 /// DPDK, the ports, their twins and the shards. There is at most one in a process.
 class FastPath {
  public:
@@ -95,6 +102,9 @@ class FastPath {
   virtual void join() = 0;
 
   virtual Shard& shard(unsigned index) = 0;
+  virtual TwinIdentity twin(Side side) const = 0;
+  /// It begins shut, and counts only on a node of a pair.
+  virtual Gate& gate() = 0;
   /// One line for the log: devices, drivers, queues, memory and the crypto engine.
   virtual std::string describe() const = 0;
   /// Access, then core, as they are now. For any thread but a shard's.

@@ -24,6 +24,8 @@ struct InterfaceSettings {
   /// The name of the TAP twin. Empty picks one from the side.
   std::string twin;
   std::vector<Prefix> addresses;
+  /// Set on a node of a pair. The twin then gets these, and `addresses` only from keepalived.
+  std::vector<Prefix> own_addresses;
   /// Kernel routes to add through the twin.
   struct Route {
     Prefix destination;

@@ -10,6 +10,8 @@
 #include "daemon/dns/resolver.hpp"
 #include "daemon/log.hpp"
 #include "daemon/monitoring/settings.hpp"
+#include "daemon/redis/settings.hpp"
+#include "daemon/redundancy/settings.hpp"
 #include "dataplane/settings.hpp"
 
 namespace pcscf::daemon {
@@ -19,6 +21,8 @@ struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
+  RedisSettings redis;
+  RedundancySettings redundancy;
   std::string run_dir = "/run/pcscfd";
   std::string state_dir = "/var/lib/pcscfd";
   LogLevel log_level = LogLevel::info;
@@ -26,6 +30,11 @@ struct Config {
   /// Each also stands among its side's routes, as a default route.
   std::vector<IpAddress> access_gateways;
   std::vector<IpAddress> core_gateways;
+
+  const std::vector<IpAddress>& witnesses(Side side) const {
+    const auto& named = side == Side::access ? redundancy.access_witnesses : redundancy.core_witnesses;
+    return !named.empty() ? named : side == Side::access ? access_gateways : core_gateways;
+  }
 };
 
 inline constexpr size_t max_config_size = 1 << 20;

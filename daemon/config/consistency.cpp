@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <set>
 
+#include "daemon/config/failover.hpp"
+
 namespace pcscf::daemon {
 namespace {
 
@@ -200,6 +202,7 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   check_timers("timers.air", control.timers.air, conflicts);
   check_timers("timers.wired", control.timers.wired, conflicts);
   check_processing(config.dataplane, conflicts);
+  check_failover(config, [&](const auto& keys, const std::string& message) { conflicts.add(keys, message); });
 }
 
 }  // namespace pcscf::daemon

@@ -1,5 +1,6 @@
 // The table of keys. A key's default is the initial value of its field. docs/configuration.md is made from this.
 #include "common/plane/sharding.hpp"
+#include "daemon/config/failover.hpp"
 #include "daemon/config/key.hpp"
 
 namespace pcscf::daemon {
@@ -192,6 +193,7 @@ std::vector<Key> keys_of(Config& config) {
   add_sigcomp_keys(keys, config);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
+  add_failover_keys(keys, config);
   return keys;
 }
 

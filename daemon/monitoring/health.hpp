@@ -1,6 +1,7 @@
 // Where every part of the daemon reports how it is doing.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -8,6 +9,7 @@
 #include "common/counters/counters.hpp"
 #include "daemon/monitoring/alarms.hpp"
 #include "daemon/monitoring/peers.hpp"
+#include "daemon/monitoring/role.hpp"
 
 namespace pcscf::daemon {
 
@@ -40,6 +42,7 @@ struct Health {
   Alarms alarms;
   Peers peers{alarms};
   NodeCounters counters;
+  std::atomic<Role> role = Role::single;
 };
 
 }  // namespace pcscf::daemon

@@ -72,7 +72,7 @@ Twin::Twin(const std::string& name, const MacAddress& mac, int mtu) : tap_(open_
 
 void Twin::configure(Side side, const InterfaceSettings& settings) const {
   NetlinkSocket socket(NETLINK_ROUTE);
-  for (const Prefix& prefix : settings.addresses) {
+  for (const Prefix& prefix : settings.own_addresses.empty() ? settings.addresses : settings.own_addresses) {
     if (const int error = add_address(socket, interface_.index(), prefix)) {
       throw_system_error("cannot add the address " + prefix.to_string() + " to " + interface_.name(), error);
     }

@@ -18,7 +18,9 @@ Attachment::Attachment(const DevicePlan& plan, size_t number, const Mempool& poo
       port({plan.dpdk_arguments(number), plan.queues, plan.mtu, plan.addresses}, pool) {}
 
 Network::Network(const Settings& settings, const std::vector<DevicePlan>& plans, const Mempool& pool)
-    : screen_(settings), mtus_{settings.access.mtu, settings.core.mtu} {
+    : screen_(settings),
+      paired_(!settings.access.own_addresses.empty()),
+      mtus_{settings.access.mtu, settings.core.mtu} {
   for (const DevicePlan& plan : plans) ports_.emplace_back(plan, ports_.size(), pool);
 
   const InterfaceSettings& access = settings.access;

@@ -10,6 +10,7 @@
 #include "dataplane/host/twin.hpp"
 #include "dataplane/ip/screen.hpp"
 #include "dataplane/link/device_plan.hpp"
+#include "dataplane/link/gate.hpp"
 #include "dataplane/link_status.hpp"
 
 namespace pcscf::dataplane {
@@ -37,6 +38,8 @@ class Network {
   Network(const Settings& settings, const std::vector<DevicePlan>& plans, const Mempool& pool);
 
   const Screen& screen() const { return screen_; }
+  bool is_paired() const { return paired_; }
+  Gate& gate() { return gate_; }
   const std::deque<Attachment>& ports() const { return ports_; }
   const std::vector<Link>& links() const { return links_; }
   const Link& link_of(Side side) const { return links_[screen_.link_of(side)]; }
@@ -58,6 +61,8 @@ class Network {
   void add_link(PortIndex port, uint16_t vlan, const std::string& twin, int mtu);
 
   Screen screen_;
+  bool paired_;
+  Gate gate_;
   std::array<uint16_t, 2> mtus_;
   std::deque<Attachment> ports_;
   std::vector<Link> links_;

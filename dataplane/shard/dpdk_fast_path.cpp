@@ -106,6 +106,10 @@ class DpdkFastPath final : public FastPath {
   void join() override { threads_.clear(); }
 
   Shard& shard(unsigned index) override { return *shards_.at(index); }
+  TwinIdentity twin(Side side) const override {
+    return {twin_index(side), network_.ports()[network_.link_of(side).port].port.mac()};
+  }
+  Gate& gate() override { return network_.gate(); }
 
   std::string describe() const override {
     return network_.describe() + "; " + std::to_string(shards_.size()) +

@@ -45,6 +45,10 @@ Refusal Ingress::take_ip(const Origin& origin, PortIndex port, Buffer buffer) {
   IpPacket packet;
   if (const Refusal refusal = parse_ip(origin.frame.type, origin.frame.payload, packet)) return refusal;
   if (const Refusal refusal = screen.check_addresses(origin.link, packet)) return refusal;
+  if (context_.network.is_paired() && !context_.network.gate().is_open(context_.now) &&
+      screen.is_own(packet.destination)) {
+    return Counter::gate_not_received;
+  }
 
   // All fragments of a datagram must meet on one shard, whichever side they are for.
   if (context_.shard_count() > 1 && (packet.is_fragment() || screen.has_address(Side::access, packet.destination))) {
@@ -94,6 +98,8 @@ Refusal Ingress::pass_to_kernel(const Origin& origin, const IpPacket& packet) {
   const Screen& screen = context_.network.screen();
   Kind kind = packet.protocol == Protocol::icmpv6 ? Kind::arp_or_icmpv6 : Kind::other;
   if (packet.protocol == Protocol::tcp && screen.has_address(Side::core, packet.destination)) kind = Kind::core_tcp;
+  // A flood at the shared addresses must not crowd out VRRP, the witnesses' answers or Redis.
+  if (context_.network.is_paired() && kind == Kind::other && !screen.is_own(packet.destination)) kind = Kind::pair;
   if (const Refusal refusal = twins_.to_kernel(origin.link, origin.frame, origin.frame.payload, kind)) return refusal;
 
   // The kernel acts on a report about its own packets; one about ours is for the shard that sent them.

@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "dataplane/link/gate_check.hpp"
+
 namespace pcscf::dataplane {
 namespace {
 
@@ -55,7 +57,22 @@ bool Outbox::flush() {
   return progress;
 }
 
+// The clock is read afresh, as the process may have been paused since its turn began.
+void Outbox::withhold(PortQueue& queue) {
+  const Gate& gate = context_.network.gate();
+  const Time now = steady_now();
+  if (gate.is_open(now) && gate.may_advertise(now)) return;
+  std::erase_if(queue.frames, [&](rte_mbuf* frame) {
+    const Refusal refusal = check_gate(gate, context_.network.screen(), bytes_of(*frame), now);
+    context_.count(refusal);
+    if (refusal) rte_pktmbuf_free(frame);
+    return refusal.has_value();
+  });
+}
+
 bool Outbox::flush_port(PortQueue& queue) {
+  if (context_.network.is_paired()) withhold(queue);
+  if (queue.frames.empty()) return true;
   size_t sent = 0;
   // Some drivers take only so many in one call.
   for (size_t taken = 1; taken > 0 && sent < queue.frames.size(); sent += taken) {

@@ -31,6 +31,7 @@ class Outbox {
     Time last_progress;
   };
 
+  void withhold(PortQueue& queue);
   bool flush_port(PortQueue& queue);
   void flush_shard(unsigned shard);
 
