@@ -153,6 +153,11 @@ unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& orde
   return count;
 }
 
+const ProcedureParts& Pcscf::parts(Time now) {
+  parts_->context.now = now;
+  return parts_->parts;
+}
+
 void Pcscf::set_draining(bool draining) { parts_->context.draining = draining; }
 CounterView Pcscf::counters() const { return parts_->context.counters.view(); }
 const Statistics& Pcscf::statistics() const { return parts_->context.statistics; }

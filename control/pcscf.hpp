@@ -20,6 +20,8 @@ namespace pcscf::control {
 
 struct Statistics;
 
+struct ProcedureParts;
+
 struct ShardSetup {
   const Settings& settings;
   unsigned shard_index;
@@ -55,6 +57,8 @@ class Pcscf {
   /// Applies `order` to the calls of the UEs at `address`, and returns how many calls there were.
   unsigned release_calls(const IpAddress& address, const ReleaseOrder& order, Time now);
   void set_draining(bool draining);
+  /// For management, which looks into the tables and starts procedures of its own.
+  const ProcedureParts& parts(Time now);
 
   CounterView counters() const;
   const Statistics& statistics() const;

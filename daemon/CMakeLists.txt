@@ -2,7 +2,9 @@ pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig++)
 pkg_check_modules(CARES REQUIRED IMPORTED_TARGET libcares)
 find_package(spdlog REQUIRED)
 
-pcscf_library(pcscf_daemon PUBLIC pcscf_control pcscf_dataplane
+add_subdirectory(commands)
+
+pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane
               PRIVATE PkgConfig::LIBCONFIG PkgConfig::CARES resolv spdlog::spdlog fmt::fmt Threads::Threads)
 target_compile_definitions(pcscf_daemon PUBLIC PCSCF_VERSION="${PROJECT_VERSION}")
 

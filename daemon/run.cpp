@@ -4,8 +4,7 @@
 #include <malloc.h>
 
 #include "daemon/log.hpp"
-#include "daemon/management/commands.hpp"
-#include "daemon/management/service.hpp"
+#include "daemon/management/management.hpp"
 #include "daemon/os/file.hpp"
 #include "daemon/shard/shards.hpp"
 #include "daemon/state/token_key.hpp"
@@ -29,13 +28,13 @@ void run(const Config& config) {
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
   Shards shards(*fast_path, config, token_key);
   const NodeView node{config.control.name, fast_path->describe(), steady_now(),
-                      shards.counters(),   shards.mailboxes(),    health};
+                      shards.counters(),   shards.errands(),      health};
   log(LogLevel::info, node.fast_path);
 
   // This thread becomes the service thread.
-  const std::string socket_path = config.run_dir + "/control.sock";
-  Service service(socket_path, [&](std::string_view request) { return answer(request, node, steady_now()); });
-  log(LogLevel::info, "ready; the control socket is " + socket_path);
+  Service service;
+  Management management(service, node, config);
+  log(LogLevel::info, "ready; the control socket is " + config.run_dir + "/control.sock");
   service.run();
 }
 

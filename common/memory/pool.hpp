@@ -83,6 +83,8 @@ class Pool {
   }
 
   uint32_t size() const { return size_; }
+  /// No object has an index as high.
+  uint32_t extent() const { return touched_; }
   uint32_t capacity() const { return static_cast<uint32_t>(slots_.size()); }
   bool full() const { return size_ == capacity(); }
 

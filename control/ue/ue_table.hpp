@@ -87,6 +87,7 @@ class UeTable {
   }
 
   SaTable& sets() { return sets_; }
+  const Pool<Ue>& pool() const { return ues_; }
   uint32_t size() const { return ues_.size(); }
   uint32_t binding_count() const { return bindings_.size(); }
 

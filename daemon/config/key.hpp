@@ -19,6 +19,10 @@ struct Key {
   /// The field's present value, as a file would have it.
   std::function<std::string()> show;
   bool is_required = false;
+  /// Its value is never shown.
+  bool is_secret = false;
+  /// A reload may change it: its field is read at each use, and nothing keeps a pointer into it.
+  bool is_reloadable = false;
 };
 
 /// Every key, in the manual's order. They refer to `config`.
@@ -29,6 +33,16 @@ void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
 
 inline Key required(Key key) {
   key.is_required = true;
+  return key;
+}
+
+inline Key secret(Key key) {
+  key.is_secret = true;
+  return key;
+}
+
+inline Key reloadable(Key key) {
+  key.is_reloadable = true;
   return key;
 }
 

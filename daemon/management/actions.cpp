@@ -1,23 +1,19 @@
-#include "daemon/management/actions.hpp"
-
+// Releases calls and drains the node.
 #include <algorithm>
-#include <future>
-#include <stdexcept>
-#include <utility>
+#include <nlohmann/json.hpp>
+#include <numeric>
 
-#include "common/plane/sharding.hpp"
 #include "control/media/sdp.hpp"
 #include "control/sip/fields.hpp"
 #include "control/sip/syntax.hpp"
-#include "daemon/log.hpp"
+#include "daemon/management/handlers.hpp"
 
 namespace pcscf::daemon {
 namespace {
 
-constexpr std::chrono::seconds shard_patience{5};
 constexpr std::string_view release_causes[] = {"signalling-lost", "media-lost", "media-policy", "administrative"};
 constexpr const char* release_usage =
-    "usage: release ADDRESS [administrative | media-policy | signalling-lost [REASON] | media-lost M-LINE [REASON]]";
+    "usage: release UE [administrative | media-policy | signalling-lost [REASON] | media-lost M-LINE [REASON]]";
 
 constexpr size_t max_reason_size = 128;
 
@@ -30,58 +26,59 @@ bool is_reason(std::string_view text) {
   return sip::is_token(reason.token) && cause && sip::parse_number(cause->value);
 }
 
-template <class Work>
-auto ask_shard(Mailbox& shard, Work work) {
-  using Result = std::invoke_result_t<Work, control::Pcscf&, Time>;
-  const auto task = std::make_shared<std::packaged_task<Result(control::Pcscf&, Time)>>(std::move(work));
-  auto result = task->get_future();
-  shard.post([task](control::Pcscf& pcscf, Time now) { (*task)(pcscf, now); });
-  if (result.wait_for(shard_patience) != std::future_status::ready) {
-    throw std::invalid_argument("a shard is not responding; the command stays queued for it");
+struct Release {
+  control::ReleaseOrder order;
+  std::string reason;
+};
+
+Release read_release(const commands::Arguments& arguments) {
+  const auto* const cause = std::ranges::find(release_causes, arguments.text("CAUSE", "administrative"));
+  Release release{{static_cast<control::ReleaseCause>(cause - release_causes)}, ""};
+  bool fits = !arguments.has("DETAIL");
+  if (release.order.cause == control::ReleaseCause::media_lost) {
+    release.order.media_number = sip::parse_number(arguments.text("DETAIL")).value_or(0);
+    release.reason = arguments.text("REASON");
+    fits = release.order.media_number != 0;
+  } else if (release.order.cause == control::ReleaseCause::signalling_lost) {
+    release.reason = arguments.text("DETAIL");
+    fits = !arguments.has("REASON");
   }
-  return result.get();
+  if (!fits) throw std::invalid_argument(release_usage);
+  if (release.order.media_number > sdp::Description::max_media) {
+    throw std::invalid_argument("M-LINE counts from 1 to " + std::to_string(sdp::Description::max_media));
+  }
+  if (!release.reason.empty() && !is_reason(release.reason)) {
+    throw std::invalid_argument("REASON is a Reason header's value of up to " + std::to_string(max_reason_size) +
+                                " ASCII characters, such as 'S1AP-RNL;cause=21'");
+  }
+  return release;
+}
+
+void release_calls(ShardRequests& shards, const CallPointer& call) {
+  const auto address = IpAddress::parse(call->arguments().text("UE"));
+  if (!address) throw std::invalid_argument(release_usage);
+  shards.ask(
+      shards.owner_of(*address), call,
+      [address, release = read_release(call->arguments())](const ShardParts& shard) {
+        return shard.pcscf.release_calls(*address, {release.order.cause, release.order.media_number, release.reason},
+                                         shard.now);
+      },
+      [call](unsigned calls) { call->finish({{"calls", calls}}); });
+}
+
+void drain(ShardRequests& shards, const CallPointer& call) {
+  const bool draining = call->arguments().text("STATE", "on") == "on";
+  shards.ask_all(
+      call, [draining](const ShardParts& shard) { return shard.pcscf.set_draining(draining), true; },
+      [call, draining](const auto& /*answers*/) { call->finish({{"draining", draining}}); });
 }
 
 }  // namespace
 
-unsigned release_calls(std::span<Mailbox> shards, std::span<const std::string> arguments) {
-  const auto take = [&arguments]() -> std::string {
-    return arguments.empty() ? "" : std::exchange(arguments, arguments.subspan(1)).front();
-  };
-  const auto address = IpAddress::parse(take());
-  const auto* const cause = std::ranges::find(release_causes, arguments.empty() ? "administrative" : take());
-  if (!address || cause == std::end(release_causes)) throw std::invalid_argument(release_usage);
-
-  control::ReleaseOrder order{static_cast<control::ReleaseCause>(cause - release_causes)};
-  const bool media_lost = order.cause == control::ReleaseCause::media_lost;
-  if (media_lost) order.media_number = sip::parse_number(take()).value_or(0);
-  const std::string reason = media_lost || order.cause == control::ReleaseCause::signalling_lost ? take() : "";
-  if (!arguments.empty() || order.media_number == 0) throw std::invalid_argument(release_usage);
-  if (order.media_number > sdp::Description::max_media) {
-    throw std::invalid_argument("M-LINE counts from 1 to " + std::to_string(sdp::Description::max_media));
-  }
-  if (!reason.empty() && !is_reason(reason)) {
-    throw std::invalid_argument("REASON is a Reason header's value of up to " + std::to_string(max_reason_size) +
-                                " ASCII characters, such as 'S1AP-RNL;cause=21'");
-  }
-
-  Mailbox& owner = shards[shard_of(bucket_of(*address), static_cast<unsigned>(shards.size()))];
-  const unsigned calls = ask_shard(owner, [address, order, reason](control::Pcscf& pcscf, Time now) {
-    return pcscf.release_calls(*address, {order.cause, order.media_number, reason}, now);
-  });
-  log(LogLevel::info,
-      "release " + address->to_string() + ' ' + std::string(*cause) + ": " + std::to_string(calls) + " calls");
-  return calls;
-}
-
-bool set_draining(std::span<Mailbox> shards, std::span<const std::string> arguments) {
-  const bool draining = arguments.empty() || arguments.front() == "on";
-  if (arguments.size() > 1 || (!draining && arguments.front() != "off"))
-    throw std::invalid_argument("usage: drain [on | off]");
-  for (Mailbox& shard : shards)
-    ask_shard(shard, [draining](control::Pcscf& pcscf, Time /*now*/) { pcscf.set_draining(draining); });
-  log(LogLevel::info, draining ? "draining: REGISTERs get 305" : "not draining");
-  return draining;
+void add_action_handlers(Commands& commands) {
+  ShardRequests& shards = commands.shards();
+  commands.on("release", [&shards](const CallPointer& call) { release_calls(shards, call); });
+  commands.on("drain", [&shards](const CallPointer& call) { drain(shards, call); });
 }
 
 }  // namespace pcscf::daemon

@@ -1,14 +1,16 @@
-// The commands of the control socket.
+// Takes a request from the control socket to the handler of its command.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "common/counters/counters.hpp"
 #include "common/time/clock.hpp"
+#include "daemon/management/call.hpp"
+#include "daemon/management/shard_requests.hpp"
 #include "daemon/monitoring/health.hpp"
-#include "daemon/shard/mailbox.hpp"
 
 namespace pcscf::daemon {
 
@@ -19,11 +21,37 @@ struct NodeView {
   Time started;
   /// For each shard, the same lists.
   std::vector<std::vector<CounterView>> counters;
-  std::span<Mailbox> shards;
+  std::span<Errands> shards;
   Health& health;
 };
 
-/// Answers {"command": ["show", "status"]} with {"result": ...} or {"error": "why"}, in one line of ASCII.
-std::string answer(std::string_view request, const NodeView& node, Time now);
+/// For the service thread only.
+class Commands {
+ public:
+  using Handler = std::function<void(const CallPointer&)>;
+  /// Told of each command that needs full access before it runs or is denied. It returns who is to hear the outcome.
+  using Auditor = std::function<Call::Witness(const Caller&, const commands::Words&)>;
+
+  Commands(asio::io_context& io, const NodeView& node) : io_(io), node_(node), shards_(io, node.shards) {}
+
+  /// `name` is that of a command in the catalogue.
+  void on(const std::string& name, Handler handler);
+  void audit_with(Auditor auditor) { auditor_ = std::move(auditor); }
+
+  /// Answers {"command": ["show", "status"]} with any number of {"part": ...}, then {"result": ...} or
+  /// {"error": "why"}, each one line of ASCII.
+  void handle(std::string_view request, const std::shared_ptr<Channel>& channel);
+
+  asio::io_context& io() const { return io_; }
+  const NodeView& node() const { return node_; }
+  ShardRequests& shards() { return shards_; }
+
+ private:
+  asio::io_context& io_;
+  const NodeView& node_;
+  ShardRequests shards_;
+  std::map<std::string, Handler> handlers_;
+  Auditor auditor_;
+};
 
 }  // namespace pcscf::daemon

@@ -1,4 +1,4 @@
-// The Unix socket that pcscfctl talks to: a line in, a line out.
+// A Unix socket that pcscfctl talks to: a line in, and one or more lines out.
 #pragma once
 
 #include <asio/io_context.hpp>
@@ -6,37 +6,42 @@
 #include <asio/steady_timer.hpp>
 #include <list>
 #include <memory>
+#include <optional>
 #include <string>
 
-#include "daemon/management/service.hpp"
+#include "daemon/management/channel.hpp"
 
 namespace pcscf::daemon {
 
-/// A client's next request is read only when its last reply has left, so a stuck one holds one reply and no more.
+/// One more closes the connection that has been silent longest, an idle one if there is any.
+inline constexpr size_t max_control_clients = 64;
+
+class ControlConnection;
+
 class ControlSocket {
  public:
-  ControlSocket(asio::io_context& io, std::string path, RequestHandler handler);
+  struct Place {
+    std::string path;
+    bool read_only = false;
+    /// Who may connect besides the owner. Unset, it is the daemon's own group.
+    std::optional<gid_t> group = {};
+  };
+
+  /// Listens in place of whatever is at the path. Throws std::runtime_error.
+  ControlSocket(asio::io_context& io, Place place, RequestHandler handler);
   ~ControlSocket();
 
  private:
   using Protocol = asio::local::stream_protocol;
-  struct Client {
-    Protocol::socket socket;
-    std::string input;
-    std::string reply;
-  };
-  using ClientPointer = std::shared_ptr<Client>;
 
   void accept();
-  void read_request(const ClientPointer& client);
-  void write_reply(const ClientPointer& client, bool last);
+  void admit(Protocol::socket socket);
 
-  const std::string path_;
+  const Place place_;
   const RequestHandler handler_;
   Protocol::acceptor acceptor_;
   asio::steady_timer retry_;
-  /// The longest silent first.
-  std::list<ClientPointer> clients_;
+  std::list<std::shared_ptr<ControlConnection>> clients_;
 };
 
 }  // namespace pcscf::daemon

@@ -5,7 +5,6 @@
 #include <csignal>
 
 #include "daemon/log.hpp"
-#include "daemon/management/control_socket.hpp"
 
 namespace pcscf::daemon {
 namespace {
@@ -26,13 +25,11 @@ void defer_signals() {
 }
 
 struct Service::Parts {
-  Parts(const std::string& socket_path, RequestHandler handler) : socket(io, socket_path, std::move(handler)) {}
-
   void await_signal() {
     signals.async_wait([this](std::error_code error, int number) {
       if (error) return;
       if (number == SIGHUP) {
-        log(LogLevel::warning, "SIGHUP ignored; restart pcscfd to change its configuration");
+        if (on_hangup) on_hangup();
         await_signal();
       } else {
         log(LogLevel::info, number == SIGINT ? "stopping on SIGINT" : "stopping on SIGTERM");
@@ -43,13 +40,16 @@ struct Service::Parts {
 
   asio::io_context io;
   asio::signal_set signals{io, SIGTERM, SIGINT, SIGHUP};
-  ControlSocket socket;
+  std::function<void()> on_hangup;
 };
 
-Service::Service(const std::string& socket_path, RequestHandler handler)
-    : parts_(std::make_unique<Parts>(socket_path, std::move(handler))) {}
+Service::Service() : parts_(std::make_unique<Parts>()) {}
 
 Service::~Service() = default;
+
+asio::io_context& Service::io() { return parts_->io; }
+
+void Service::on_hangup(std::function<void()> callback) { parts_->on_hangup = std::move(callback); }
 
 void Service::run() {
   parts_->await_signal();

@@ -3,26 +3,24 @@
 
 #include <functional>
 #include <memory>
-#include <string>
-#include <string_view>
+
+namespace asio {
+class io_context;
+}
 
 namespace pcscf::daemon {
-
-/// Turns a request line into a reply line, both without their line feed.
-using RequestHandler = std::function<std::string(std::string_view)>;
-
-inline constexpr size_t max_request_size = 4096;
-/// One more closes the connection that has been silent longest.
-inline constexpr size_t max_control_clients = 64;
 
 /// Holds back the signals that the service handles, until it runs. Call it before starting any thread.
 void defer_signals();
 
+/// It outlives the sockets and timers that use its `io`.
 class Service {
  public:
-  /// Listens on `socket_path`, in place of whatever is there. Throws std::runtime_error.
-  Service(const std::string& socket_path, RequestHandler handler);
+  Service();
   ~Service();
+
+  asio::io_context& io();
+  void on_hangup(std::function<void()> callback);
 
   /// Serves until SIGTERM, SIGINT or `stop`.
   void run();

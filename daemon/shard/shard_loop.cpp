@@ -21,9 +21,10 @@ bool ShardLoop::turn(Time now) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
     commons_.mailboxes[index_].deliver(pcscf_, now_);
   }
+  const bool ran_errand = commons_.errands[index_].step({index_, pcscf_, fast_path_, now_});
   // Timers come first, so that the poll sends what they queue before the shard can rest.
   pcscf_.on_time(now);
-  return fast_path_.poll(*this, now);
+  return fast_path_.poll(*this, now) || ran_errand;
 }
 
 std::vector<CounterView> ShardLoop::counters() const {

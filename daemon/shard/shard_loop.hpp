@@ -9,6 +9,7 @@
 #include "daemon/dns/resolver.hpp"
 #include "daemon/monitoring/shard_vitals.hpp"
 #include "daemon/shard/broadcast.hpp"
+#include "daemon/shard/errands.hpp"
 #include "daemon/shard/mailbox.hpp"
 #include "dataplane/fast_path.hpp"
 
@@ -26,6 +27,7 @@ struct ShardCommons {
   Takeovers takeovers{count};
   std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
   std::vector<ShardVitals> vitals = std::vector<ShardVitals>(count);
+  std::vector<Errands> errands = std::vector<Errands>(count);
   /// After the mailboxes, to which it posts until it is gone.
   Resolver resolver{dns};
 };

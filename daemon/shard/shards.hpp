@@ -19,6 +19,7 @@ class Shards {
 
   /// Each shard's lists of counters.
   const std::vector<std::vector<CounterView>>& counters() const { return counters_; }
+  std::span<Errands> errands() { return commons_.errands; }
   std::span<Mailbox> mailboxes() { return commons_.mailboxes; }
   std::span<const ShardVitals> vitals() const { return commons_.vitals; }
 

@@ -3,11 +3,13 @@
 #include <list>
 #include <thread>
 
-#include "daemon/management/commands.hpp"
+#include "daemon/management/control_connection.hpp"
+#include "daemon/management/control_socket.hpp"
 #include "daemon/management/service.hpp"
 #include "daemon/os/file.hpp"
 #include "daemon/os/socket_path.hpp"
 #include "daemon/version.hpp"
+#include "tests/daemon/asking.hpp"
 #include "tests/daemon/scratch_folder.hpp"
 
 namespace pcscf::daemon {
@@ -18,16 +20,21 @@ TEST(Commands, SumOverTheShards) {
   const std::atomic<uint64_t> first[] = {1, 5'000'000'000};
   const std::atomic<uint64_t> second[] = {2, 7};
   Health health;
-  const NodeView node{
-      "pcscf", "\x1b\xff", Time{Duration{1000}}, {{CounterView{info, first}}, {CounterView{info, second}}}, {}, health};
-  const Time now{Duration{62'500}};
-  EXPECT_EQ(answer(R"({"command": ["show", "counters"]})", node, now),
+  const NodeView node{"pcscf",
+                      "\x1b\xff",
+                      steady_now() - std::chrono::hours{1},
+                      {{CounterView{info, first}}, {CounterView{info, second}}},
+                      {},
+                      health};
+  EXPECT_EQ(answer(R"({"command": ["show", "counters"]})", node),
             R"({"result":{"counters":{"calls":3,"drops":5000000007},)"
             R"("shards":[{"calls":1,"drops":5000000000},{"calls":2,"drops":7}]}})");
-  EXPECT_EQ(answer(R"({"command": ["show", "status"]})", node, now),
-            R"({"result":{"fast_path":"\u001b\ufffd","gauges":{"calls":3},"name":"pcscf","shards":2,)"
-            R"("uptime_seconds":61,"version":")" +
-                std::string(version) + "\"}}");
+  const std::string status = answer(R"({"command": ["show", "status"]})", node);
+  for (const std::string& field :
+       std::vector<std::string>{R"("fast_path":"\u001b\ufffd")", R"("gauges":{"calls":3})", R"("name":"pcscf")",
+                                R"("shards":2)", R"("uptime_seconds":36)", R"("version":")" + std::string(version)}) {
+    EXPECT_NE(status.find(field), status.npos) << status;
+  }
 }
 
 TEST(Commands, ABadRequestGetsAnError) {
@@ -35,7 +42,7 @@ TEST(Commands, ABadRequestGetsAnError) {
            "", "show status", "[]", "{}", "\xff", R"({"command": "show"})", R"({"command": [1]})", R"({"command": []})",
            R"({"command": ["show", "nothing"]})", R"({"command": 1e999})", std::string(max_request_size, '[')}) {
     Health health;
-    EXPECT_TRUE(answer(request, {.health = health}, {}).starts_with(R"({"error":")")) << request;
+    EXPECT_TRUE(answer(request, {.health = health}).starts_with(R"({"error":")")) << request;
   }
 }
 
@@ -82,11 +89,12 @@ class ControlSocketTest : public testing::Test {
   ScratchFolder folder;
   const std::string path = make_path();
   std::atomic<unsigned> large_replies = 0;
-  Service service{path, [this](std::string_view request) {
-                    if (request != "large") return '<' + std::string(request) + '>';
-                    ++large_replies;
-                    return std::string(32 << 20, 'x');
-                  }};
+  Service service;
+  ControlSocket socket{service.io(), {path}, [this](std::string_view request, const std::shared_ptr<Channel>& channel) {
+                         if (request != "large") return channel->write('<' + std::string(request) + '>', true);
+                         ++large_replies;
+                         channel->write(std::string(32 << 20, 'x'), true);
+                       }};
   std::jthread thread{[this] { service.run(); }};
 };
 

@@ -1,8 +1,8 @@
 // A connection to pcscfd's control socket.
 #pragma once
 
-#include <nlohmann/json_fwd.hpp>
-#include <stdexcept>
+#include <nlohmann/json.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,24 +10,31 @@
 
 namespace pcscf::ctl {
 
-/// The daemon answered, with an error.
-struct Refused : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
-
-/// Anything else that it throws means that no daemon could be reached.
+/// Its functions throw Failure.
 class Connection {
  public:
+  struct Reply {
+    nlohmann::json value;
+    bool is_last;
+  };
+
+  /// If `path` is closed to this user, it tries the read-only socket beside it.
   explicit Connection(const std::string& path);
 
-  /// Sends a command and returns its result.
-  nlohmann::json ask(const std::vector<std::string>& words);
+  void ask(const std::vector<std::string>& words);
+  /// Asks for the reply to end soon.
+  void stop();
+  /// None after Ctrl-C.
+  std::optional<Reply> receive(bool wait_for_ever);
 
  private:
-  std::string read_line();
+  int try_to_connect(const std::string& path);
+  void write(const std::string& line);
+  std::optional<std::string> read_line(bool wait_for_ever);
 
   std::string path_;
   Descriptor socket_;
+  std::string received_;
 };
 
 }  // namespace pcscf::ctl

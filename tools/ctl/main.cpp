@@ -1,78 +1,44 @@
-#include <fmt/core.h>
 #include <getopt.h>
+#include <unistd.h>
 
-#include <algorithm>
-#include <nlohmann/json.hpp>
+#include <clocale>
+#include <cstdio>
 
 #include "daemon/version.hpp"
-#include "tools/ctl/commands.hpp"
-#include "tools/ctl/connection.hpp"
+#include "tools/ctl/help.hpp"
+#include "tools/ctl/interrupt.hpp"
+#include "tools/ctl/line_editor.hpp"
+#include "tools/ctl/shell.hpp"
 
 namespace pcscf::ctl {
 namespace {
 
-enum ExitStatus { done = 0, failed = 1, wrong_usage = 2, unreachable = 3 };
-
-constexpr const char* default_socket = "/run/pcscfd/control.sock";
-
-ExitStatus print(const std::string& text) {
-  return std::fputs(text.c_str(), stdout) >= 0 && std::fflush(stdout) == 0 ? done : failed;
-}
-
-ExitStatus complain(ExitStatus status, const std::string& message) {
-  std::fprintf(stderr, "pcscfctl: %s\n", printable(message).c_str());
-  return status;
-}
-
-ExitStatus print_help(bool json) {
-  Table rows;
-  for (const Command& command : commands()) rows.push_back({command.name, command.help});
-  rows.push_back({"help", "this list"});
-  if (json) {
-    nlohmann::json help;
-    for (const auto& row : rows) help["commands"][row[0]] = row[1];
-    return print(help.dump() + '\n');
-  }
-  return print(
-      fmt::format("usage: pcscfctl [--socket PATH] [--json] [COMMAND...]\n"
-                  "  -s, --socket PATH  control.sock in pcscfd's node.run_dir ({})\n"
-                  "  -j, --json         print the result as one line of JSON\n"
-                  "      --version      print the version\n\n{}\n"
-                  "Exit status: 0 done, 1 the command failed, 2 wrong usage, 3 pcscfd could not be reached.\n",
-                  default_socket, format_table(rows)));
-}
-
-ExitStatus execute(const std::vector<std::string>& words, const std::string& socket, bool json) {
-  std::string line;
-  for (const std::string& word : words) line.append(line.empty() ? "" : " ").append(word);
-  if (line.empty() || line == "help") return print_help(json);
-  const auto command = std::ranges::find_if(
-      commands(), [&](const Command& known) { return known.name == (known.takes_arguments ? words.front() : line); });
-  if (command == commands().end()) {
-    return complain(wrong_usage, "unknown command \"" + line + R"("; "pcscfctl help" lists them)");
-  }
-  const nlohmann::json result = Connection(socket).ask(command->takes_arguments ? words : command->request);
-  return print(json ? result.dump(-1, ' ', true) + '\n' : format_table(command->tabulate(result)));
-}
-
 ExitStatus run(int argc, char** argv) {
-  constexpr option options[] = {{"socket", required_argument, nullptr, 's'},
-                                {"json", no_argument, nullptr, 'j'},
-                                {"version", no_argument, nullptr, 'v'},
-                                {"help", no_argument, nullptr, 'h'},
-                                {}};
-  const char* socket = default_socket;
-  bool json = false;
-  for (int letter = 0; (letter = getopt_long(argc, argv, "s:jh", options, nullptr)) != -1;) {
+  constexpr option known[] = {{"socket", required_argument, nullptr, 's'}, {"json", no_argument, nullptr, 'j'},
+                              {"no-pager", no_argument, nullptr, 'p'},     {"version", no_argument, nullptr, 'v'},
+                              {"help", no_argument, nullptr, 'h'},         {}};
+  Options options;
+  bool may_page = true;
+  opterr = 0;
+  for (int letter = 0; (letter = getopt_long(argc, argv, "s:jh", known, nullptr)) != -1;) {
     switch (letter) {
-      case 's': socket = optarg; break;
-      case 'j': json = true; break;
-      case 'v': return print(fmt::format("pcscfctl {}\n", daemon::version));
-      case 'h': return print_help(false);
-      default: return complain(wrong_usage, "see pcscfctl --help");
+      case 's': options.socket = optarg; break;
+      case 'j': options.json = true; break;
+      case 'p': may_page = false; break;
+      case 'v': std::printf("pcscfctl %s\n", daemon::version); return done;
+      case 'h': show_usage(); return done;
+      default: return complain(wrong_usage, "an option is unknown or lacks its value; see pcscfctl --help");
     }
   }
-  return execute({argv + optind, argv + argc}, socket, json);
+  catch_interrupts();
+  commands::Words words(argv + optind, argv + argc);
+  if (words.size() == 1) words = split_words(words.front());
+  if (!words.empty()) return execute(words, options);
+  if (isatty(STDIN_FILENO) != 1 || isatty(STDOUT_FILENO) != 1) return execute({"help"}, options);
+  std::setlocale(LC_CTYPE, "");
+  options.paged = may_page;
+  run_shell(options);
+  return done;
 }
 
 }  // namespace
@@ -82,9 +48,11 @@ int main(int argc, char** argv) {
   using namespace pcscf::ctl;
   try {
     return run(argc, argv);
-  } catch (const Refused& error) {
-    return complain(failed, error.what());
+  } catch (const pcscf::commands::WrongUsage& error) {
+    return complain(wrong_usage, error.what());
+  } catch (const Failure& error) {
+    return complain(error.status, error.what());
   } catch (const std::exception& error) {
-    return complain(unreachable, error.what());
+    return complain(failed, error.what());
   }
 }

@@ -1,0 +1,15 @@
+#include "daemon/commands/catalogue.hpp"
+
+namespace pcscf::commands {
+
+const std::vector<Command>& catalogue() {
+  static const std::vector<Command> commands = [] {
+    std::vector<Command> all;
+    add_node_commands(all);
+    add_action_commands(all);
+    return all;
+  }();
+  return commands;
+}
+
+}  // namespace pcscf::commands

@@ -1,0 +1,26 @@
+// Runs a command without a socket.
+#pragma once
+
+#include <asio/io_context.hpp>
+
+#include "daemon/management/handlers.hpp"
+
+namespace pcscf::daemon {
+
+/// The lines of the reply, joined.
+inline std::string answer(std::string_view request, const NodeView& node) {
+  struct Recorder final : Channel {
+    void write(std::string line, bool /*last*/) override { text += line; }
+    std::string text;
+  };
+  asio::io_context io;
+  Commands commands(io, node);
+  add_node_handlers(commands);
+  add_action_handlers(commands);
+  const auto recorder = std::make_shared<Recorder>();
+  commands.handle(request, recorder);
+  io.run();
+  return recorder->text;
+}
+
+}  // namespace pcscf::daemon

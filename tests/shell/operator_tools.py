@@ -1,0 +1,39 @@
+"""pcscfctl, and the control socket without it."""
+
+import json
+import socket
+import subprocess
+
+from lab.daemon import BIN
+from lab.waiting import PATIENCE
+
+
+def ctl(lab, *words, **options):
+    return subprocess.run([BIN / "pcscfctl", "--socket", lab.daemon.socket, *words], text=True, capture_output=True,
+                          timeout=PATIENCE, **options)
+
+
+def ask(lab, *words):
+    """The result of a command that must succeed."""
+    done = ctl(lab, "--json", *words)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+class Client:
+    def __init__(self, lab, name="control.sock"):
+        self.socket = lab.owned.enter_context(socket.socket(socket.AF_UNIX))
+        self.socket.settimeout(PATIENCE)
+        self.socket.connect(str(lab.daemon.socket.with_name(name)))
+        self.lines = lab.owned.enter_context(self.socket.makefile("rb"))
+
+    def send(self, *words):
+        self.socket.sendall(json.dumps({"command": words}).encode() + b"\n")
+        return self
+
+    def read(self):
+        return json.loads(self.lines.readline())
+
+    def close(self):
+        self.lines.close()
+        self.socket.close()
