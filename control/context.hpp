@@ -7,6 +7,7 @@
 #include "common/secret/fingerprint.hpp"
 #include "control/counters.hpp"
 #include "control/pcscf.hpp"
+#include "control/persistence/journal.hpp"
 #include "control/statistics.hpp"
 
 namespace pcscf::control {
@@ -35,6 +36,9 @@ struct Context : ShardSetup {
 
   Time now;
   bool draining = settings.drain;
+  /// While it takes records in, the shard sends nothing, stores nothing and starts no timer.
+  bool passive = persistent;
+  Journal journal{*this};
   Counters counters;
   Statistics statistics;
   TextBudget text_budget;

@@ -125,6 +125,15 @@
   X(flow_gone, refusal, "Requests from the core for a UE that is no longer registered: 430, or 404 for restoration.") \
   X(unknown_dialog, refusal, "Requests from the core in a dialog that the UE does not have: 481.") \
   \
+  X(store_restored, event, "Records from the store that were taken up.") \
+  X(store_unconfirmed, refusal, "200s to a REGISTER that left without the store's word, as it was failing or slow.") \
+  X(store_unfit, refusal, "Stored UEs that the present configuration or token key would not admit.") \
+  X(store_no_room, refusal, "Records that the present limits have no room for.") \
+  X(store_malformed, refusal, "Records that are authentic but make no sense.") \
+  X(store_orphans, refusal, "Stored sessions whose UE was not restored.") \
+  X(store_record_too_large, refusal, "UEs and sessions not stored because their record exceeds 1 MiB.") \
+  X(passive_dropped, refusal, "Messages that came while the store was being loaded, or to a standby.") \
+  \
   X(limit_ues, refusal, "Registrations refused because there is no room for the UE or its SAs: 503.") \
   X(limit_registrations, refusal, "Registrations refused by limits.registrations_per_ue, or for want of room.") \
   X(limit_sessions, refusal, "Sessions and dialogs refused by limits.dialogs or limits.sessions_per_ue: 503.") \

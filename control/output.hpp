@@ -46,6 +46,11 @@ class Output {
   virtual bool open_compartment(CompartmentNumber /*compartment*/) { return false; }
   virtual void close_compartment(CompartmentNumber /*compartment*/) {}
 
+  /// Only a world with a store is asked for these; see dataplane::Shard.
+  virtual SaMarks take_marks(SaSetId /*id*/) { return {}; }
+  virtual void raise_marks(SaSetId /*id*/, const SaMarks& /*marks*/) {}
+  virtual unsigned reset_lost_connections(SaSetId /*id*/) { return 0; }
+
   /// Where to note what happens to UEs, if anywhere.
   virtual Logbook* logbook() { return nullptr; }
 };

@@ -4,6 +4,7 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/locating/health_checks.hpp"
 #include "control/observation/noting.hpp"
+#include "control/persistence/persistence.hpp"
 #include "control/reg_event/reg_event.hpp"
 #include "control/release/release.hpp"
 #include "control/session/originating.hpp"
@@ -72,6 +73,7 @@ struct Pcscf::Parts final : TransactionUser {
   ProcedureParts parts{context, ues, sessions, locator, proxy};
   Registration registration{parts};
   HealthChecks health_checks{parts};
+  Persistence persistence{parts};
 };
 
 Pcscf::Pcscf(const ShardSetup& setup, Time now) : parts_(std::make_unique<Parts>(setup, now)) {}
@@ -81,6 +83,7 @@ Pcscf::~Pcscf() = default;
 void Pcscf::on_message(const Flow& flow, std::string_view text, Time now) {
   Context& context = parts_->context;
   context.now = now;
+  if (context.passive) return context.count(Counter::passive_dropped);
   if (flow.coding == Coding::sigcomp) parts_->ues.note_compressed(flow);
   if (handle_keepalive(parts_->parts, flow, text)) return;
 
@@ -100,7 +103,7 @@ void Pcscf::on_time(Time now) {
   parts_->sessions.on_time([this](Session& session) { release_overdue(parts_->parts, session); });
   parts_->ues.on_time([this](Ue& ue) { handle_subscription_due(parts_->parts, ue); });
   parts_->locator.on_time();
-  parts_->health_checks.on_time();
+  if (!parts_->context.passive) parts_->health_checks.on_time();
   parts_->registration.on_time();
   parts_->update_gauges();
 }
@@ -132,6 +135,12 @@ void Pcscf::on_sa_wear(SaSetId id, SaWear wear, Time now) {
   parts_->context.now = now;
   if (SaSet* const set = parts_->ues.sets().find(id)) parts_->ues.on_sa_wear(*set, wear);
 }
+
+void Pcscf::on_sa_heard(SaSetId id, Time now) {
+  parts_->context.now = now;
+  if (const SaSet* const set = parts_->ues.sets().find(id)) parts_->context.journal.note_heard(*set->ue);
+}
+
 void Pcscf::on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now) {
   parts_->context.now = now;
   parts_->proxy.on_resolved(question, answer);
@@ -158,6 +167,7 @@ const ProcedureParts& Pcscf::parts(Time now) {
   return parts_->parts;
 }
 
+Persistence& Pcscf::persistence() { return parts_->persistence; }
 void Pcscf::set_draining(bool draining) { parts_->context.draining = draining; }
 CounterView Pcscf::counters() const { return parts_->context.counters.view(); }
 const Statistics& Pcscf::statistics() const { return parts_->context.statistics; }

@@ -18,6 +18,7 @@
 
 namespace pcscf::control {
 
+class Persistence;
 struct Statistics;
 
 struct ProcedureParts;
@@ -29,6 +30,8 @@ struct ShardSetup {
   const HashKey& token_key;
   Random& random;
   Output& output;
+  /// There is a store. The shard is then passive until Persistence::activate.
+  bool persistent = false;
 };
 
 /// What `setup` refers to outlives the object. Only one thread calls it, except for `counters` and `statistics`.
@@ -47,6 +50,7 @@ class Pcscf {
   void on_congested(const Flow& flow, std::string_view message, Time now);
   void on_stream_closed(const Flow& flow, Time now);
   void on_sa_wear(SaSetId id, SaWear wear, Time now);
+  void on_sa_heard(SaSetId id, Time now);
   void on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Time now);
   void on_policy_answer(const policy::Answer& answer, Time now);
   /// False if the session is unknown.
@@ -57,6 +61,7 @@ class Pcscf {
   /// Applies `order` to the calls of the UEs at `address`, and returns how many calls there were.
   unsigned release_calls(const IpAddress& address, const ReleaseOrder& order, Time now);
   void set_draining(bool draining);
+  Persistence& persistence();
   /// For management, which looks into the tables and starts procedures of its own.
   const ProcedureParts& parts(Time now);
 

@@ -224,6 +224,9 @@ struct Settings {
   /// REGISTERs are sent to another P-CSCF.
   bool drain = false;
 
+  /// How long the 200 to a REGISTER waits for the store.
+  Duration store_patience = std::chrono::seconds{2};
+
   CoreSettings core;
   RegEventSettings reg_event;
   EmergencySettings emergency;

@@ -8,6 +8,8 @@
 #include "daemon/os/file.hpp"
 #include "daemon/shard/shards.hpp"
 #include "daemon/state/token_key.hpp"
+#include "daemon/store/keeper.hpp"
+#include "daemon/store/open_store.hpp"
 #include "daemon/version.hpp"
 
 namespace pcscf::daemon {
@@ -25,8 +27,11 @@ void run(const Config& config) {
   const HashKey token_key = load_token_key(config.state_dir);
 
   Health health;
+  std::optional<Keeper> keeper;
+  if (auto store = open_store(config, health)) keeper.emplace(config, std::move(store), health);
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
-  Shards shards(*fast_path, config, token_key);
+  Shards shards(*fast_path, config, token_key, keeper ? keeper->channels() : std::span<StoreChannel>{});
+  if (keeper) keeper->start_alone();
   const NodeView node{config.control.name, fast_path->describe(), steady_now(),
                       shards.counters(),   shards.errands(),      health};
   log(LogLevel::info, node.fast_path);

@@ -58,6 +58,7 @@
   X(esp_wrong_ports, refusal, "ESP packets whose inner ports are not those of their SA") \
   X(esp_set_removed, refusal, "ESP packets whose SA set was removed while they were being decrypted") \
   X(esp_no_sa, refusal, "Messages not sent because their SA set is gone or has no SA for their ports") \
+  X(esp_sequence_ahead, refusal, "Packets not sent because their SA is at the sequence number that its age allows") \
   X(esp_sequence_exhausted, refusal, "Messages not sent because their SA has used every sequence number") \
   X(esp_engine_full, refusal, "ESP packets dropped because too many wait for the crypto engine") \
   X(esp_engine_failed, refusal, "ESP packets that the crypto engine could not process") \
@@ -96,6 +97,7 @@
   X(tcp_undelivered, refusal, "Messages handed back unsent, for any of these reasons") \
   X(tcp_mailbox_full, refusal, "Messages and connections not passed to another shard because it is behind") \
   X(tcp_malformed, refusal, "Segments in ESP with an invalid header or checksum") \
+  X(tcp_lost_probed, event, "Connections in ESP that a restart ended, whose UE was prompted so that it can be reset") \
   X(tcp_no_connection, refusal, "Segments in ESP for no connection, or opening one to a client port; they get a reset") \
   X(tcp_wrong_set, refusal, "Segments in ESP for a connection of another SA set; they get a reset") \
   X(tcp_early_data_dropped, refusal, "Segments in ESP dropped because too many came before their connection was accepted") \

@@ -45,6 +45,8 @@ class Receiver {
   virtual void on_stream_closed(const Flow& flow) = 0;
   /// Once for each level of wear.
   virtual void on_sa_wear(SaSetId id, SaWear wear) = 0;
+  /// With a running sequence clock: a set has received a packet, the first since its marks were taken.
+  virtual void on_sa_heard(SaSetId /*id*/) {}
   /// Asked before a compressed message is opened. With none it can use no state and leave none.
   virtual CompartmentNumber compartment_of(const Flow& /*flow*/) { return CompartmentNumber::none; }
 };
@@ -67,6 +69,14 @@ class Shard {
   virtual bool install(const SaSetSpec& spec) = 0;
   /// Nothing more is delivered from the set. What was already sent on it still leaves; then its keys are wiped.
   virtual void remove(SaSetId id) = 0;
+
+  /// From the first call on, sequence numbers are bounded by this clock.
+  virtual void set_sequence_clock(const SequenceClock& clock) = 0;
+  virtual SaMarks take_marks(SaSetId id) = 0;
+  /// For a restored set. Marks never go back.
+  virtual void raise_marks(SaSetId id, const SaMarks& marks) = 0;
+  /// Has the UE give up the connections that a restored set had. Returns how many there were.
+  virtual unsigned reset_lost_connections(SaSetId id) = 0;
 
   /// A held connection is never closed for being idle. One inside an SA is held for as long as the SA lives.
   virtual void hold(StreamId stream, bool held) = 0;

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include "common/net/address.hpp"
 #include "common/plane/algorithms.hpp"
+#include "common/plane/sa_marks.hpp"
 #include "common/secret/secret.hpp"
 
 namespace pcscf {
@@ -67,6 +69,8 @@ struct SaSetSpec {
   bool one_pair = false;
   /// In a tunnel: the set whose NAT port this one starts with.
   SaSetId follows;
+  /// For a set that an earlier run had.
+  std::optional<SaMarks> restored{};
 };
 
 }  // namespace pcscf

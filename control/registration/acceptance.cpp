@@ -85,7 +85,8 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
   }
 
   // Unless the REGISTER has been refused above.
-  if (parts_.proxy.server_of(client)->awaits_final_response()) {
+  if (ServerTransaction& server = *parts_.proxy.server_of(client); server.awaits_final_response()) {
+    server.is_held = ue != nullptr && context_.journal.await(client.server, parts_.ues.handle_of(*ue));
     hide_hidden_path(splice, response);
     if (attempt.behind_nat) grant_keepalive(splice, response, context_.settings.transport.keepalive);
     parts_.proxy.pass_response(client, response, splice);
@@ -151,6 +152,7 @@ Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& 
   Association& association = parts_.ues.associate(*ue, flow);
   association.contact_port = contact_port(attempt, flow, response, grant);
   association.agreed = attempt.agreed;
+  association.scheme = attempt.scheme;
   return ue;
 }
 

@@ -105,6 +105,7 @@ void release_dialog(const ProcedureParts& parts, const SessionTable::Match& matc
 }
 
 unsigned release_calls(const ProcedureParts& parts, Ue& ue, const ReleaseOrder& given) {
+  if (parts.context.passive) return 0;
   ReleaseOrder order = given;
   if (!is_usable_reason(order.access_reason)) order.access_reason = {};
   Context& context = parts.context;

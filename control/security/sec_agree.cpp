@@ -1,5 +1,6 @@
 #include "control/security/sec_agree.hpp"
 
+#include <array>
 #include <span>
 
 #include "control/security/mechanism.hpp"
@@ -7,8 +8,21 @@
 namespace pcscf::control {
 namespace {
 
-std::span<const AlgorithmPair> announced(const IpsecSettings& settings, const Protection& chosen) {
-  return settings.announce_chosen_only ? std::span(&chosen.algorithms, 1) : std::span(settings.algorithms);
+uint64_t pack_announced(const IpsecSettings& settings, const AlgorithmPair& chosen) {
+  uint64_t packed = 1;
+  for (const auto& [integrity, cipher] : settings.announce_chosen_only ? std::span(&chosen, 1) : settings.algorithms)
+    packed = packed << 4 | static_cast<uint64_t>(integrity) << 2 | static_cast<uint64_t>(cipher);
+  return packed;
+}
+
+using PairRoom = std::array<AlgorithmPair, std::size(algorithm_pairs)>;
+
+std::span<const AlgorithmPair> announced(const IpsecSettings& settings, const Protection& chosen, PairRoom& room) {
+  uint64_t packed = chosen.announced != 0 ? chosen.announced : pack_announced(settings, chosen.algorithms);
+  size_t first = room.size();
+  for (; packed > 1 && first > 0; packed >>= 4)
+    room[--first] = {static_cast<Integrity>(packed >> 2 & 3), static_cast<Cipher>(packed & 3)};
+  return std::span(room).subspan(first);
 }
 
 // The last entry has q=0.1 and each before it a tenth more; there are at most eight.
@@ -49,6 +63,7 @@ std::optional<Offer> choose_offer(const Context& context, const sip::MessageInde
   }
   if (best == allowed.size()) return std::nullopt;
   offer.fingerprint = whole.value();
+  offer.protection.announced = pack_announced(context.settings.ipsec, offer.protection.algorithms);
   return offer;
 }
 
@@ -100,7 +115,8 @@ void describe_offers(sip::Writer& out, const sip::MessageIndex& request) {
 
 void write_security_server(sip::Writer& out, const IpsecSettings& settings, const Protection& chosen,
                            const ProtectedPorts& ours) {
-  write_list(out, announced(settings, chosen), chosen, &ours);
+  PairRoom room;
+  write_list(out, announced(settings, chosen, room), chosen, &ours);
 }
 
 void write_security_server(sip::Writer& out, const Settings& settings, EspMode mode) {
@@ -118,7 +134,8 @@ bool verifies_tls(const sip::MessageIndex& request) {
 
 bool verifies(const Context& context, const sip::MessageIndex& request, const Protection& chosen,
               const ProtectedPorts& ours) {
-  const auto list = announced(context.settings.ipsec, chosen);
+  PairRoom room;
+  const auto list = announced(context.settings.ipsec, chosen, room);
   size_t position = 0;
   for (const std::string_view value : request.values(sip::HeaderId::security_verify)) {
     if (position == list.size()) return false;

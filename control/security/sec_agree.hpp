@@ -15,6 +15,11 @@ struct Protection {
   AlgorithmPair algorithms;
   EspMode mode = EspMode::transport;
   bool one_pair = false;
+  /// The pairs in our Security-Server, which the UE echoes for as long as it has the SAs, whatever has become of the
+  /// configuration: a 1, and then four bits for each. 0 stands for the present list.
+  uint64_t announced = 0;
+
+  static constexpr uint64_t most_announced = (uint64_t{2} << 4 * std::size(algorithm_pairs)) - 1;
 };
 
 /// What we took from a UE's Security-Client.

@@ -101,6 +101,7 @@ void SessionTable::note_success(Session& session, Dialog& dialog, const sip::Mes
 void SessionTable::on_dialog_request(const Match& match, const sip::Message& request, Sender sender) {
   Dialog& dialog = *match.dialog;
   uint32_t& cseq = sender == Sender::ue ? dialog.ue_cseq : dialog.peer_cseq;
+  if (request.cseq.number > cseq) context_.journal.touch(*match.session);
   cseq = std::max(cseq, request.cseq.number);
   if (request.method() != Method::notify) return;
 

@@ -6,6 +6,7 @@
 #include "common/memory/stored_text.hpp"
 #include "common/time/timer_wheel.hpp"
 #include "control/locating/itinerary.hpp"
+#include "control/persistence/journal.hpp"
 #include "control/proxy/charging.hpp"
 #include "control/release_order.hpp"
 #include "control/sip/fields.hpp"
@@ -95,6 +96,7 @@ struct Session {
   /// Until when a NOTIFY may add a dialog.
   Time forks_until = Time::max();
   Timer timer;
+  SessionStorage storage;
 };
 
 }  // namespace pcscf::control

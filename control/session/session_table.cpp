@@ -61,6 +61,7 @@ Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& 
 }
 
 void SessionTable::close(Session& session) {
+  context_.journal.forget(session);
   while (Dialog* const dialog = session.dialogs) {
     session.dialogs = dialog->next;
     dialogs_.destroy(*dialog);
@@ -164,6 +165,7 @@ Duration SessionTable::grace(const Session& session) const {
 }
 
 Time SessionTable::arm(Session& session) {
+  context_.journal.touch(session);
   Time ends = session.pending ? Time::max() : Time{};
   for (const Dialog* dialog = session.dialogs; dialog != nullptr; dialog = dialog->next)
     ends = std::max(ends, dialog->ends());

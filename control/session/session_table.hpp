@@ -65,6 +65,12 @@ class SessionTable {
   void set_loss_deadline(Session& session, Time deadline);
   void mark_released(const Match& match);
 
+  /// Each is empty, for a record to fill in. Null when there is no room.
+  Session* restore(Ue& ue);
+  Dialog* restore_dialog(Session& session);
+  /// After any change: sets the timer, and returns when the last dialog ends.
+  Time arm(Session& session);
+
   /// `on_overdue` is called with each call that is past a deadline, and must move it.
   template <class Callback>
   void on_time(Callback on_overdue) {
@@ -83,8 +89,6 @@ class SessionTable {
   Duration grace(const Session& session) const;
   /// Closes the session if nothing in it is alive, or else sets its timer. Returns whether it is still there.
   bool settle(Session& session);
-  /// Sets the timer, and returns when the last dialog ends.
-  Time arm(Session& session);
 
   Context& context_;
   TimerWheel wheel_;

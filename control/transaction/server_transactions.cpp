@@ -47,7 +47,7 @@ bool ServerTransactions::absorb(uint64_t key, const sip::Message& request) {
 
   if (!is_ack) {
     context_.count(Counter::sip_retransmissions_received);
-    if (!server->message.view().empty()) transmitter_.send(server->peer, server->message.view());
+    if (!server->message.view().empty() && !server->is_held) transmitter_.send(server->peer, server->message.view());
   } else if (server->state == TransactionState::completed) {
     server->message.clear();
     enter(*server, TransactionState::confirmed, server->peer.is_reliable() ? Duration{0} : server->peer.timers->t4);
@@ -57,6 +57,11 @@ bool ServerTransactions::absorb(uint64_t key, const sip::Message& request) {
 
 void ServerTransactions::respond(ServerTransaction& server, uint16_t status, std::string_view response,
                                  Duration linger) {
+  if (server.is_held && server.awaits_final_response()) {
+    server.is_held = status / 100 == 2 && context_.store(server.message, response);
+    if (server.is_held) server.state = TransactionState::completed;
+    if (status / 100 == 2) return server.is_held ? void() : abandon(server);
+  }
   const bool accepts = server.is_invite() && status / 100 == 2;
   if (accepts || server.awaits_final_response()) transmitter_.send(server.peer, response);
   if (!server.awaits_final_response()) return;
@@ -77,6 +82,15 @@ void ServerTransactions::respond(ServerTransaction& server, uint16_t status, std
   } else {
     enter(server, TransactionState::completed, reliable ? Duration{0} : timers.transaction_timeout());
   }
+}
+
+void ServerTransactions::release(Handle<ServerTransaction> handle) {
+  ServerTransaction* const server = find(handle);
+  if (server == nullptr || !std::exchange(server->is_held, false) || server->state != TransactionState::completed)
+    return;
+  const StoredText response = std::move(server->message);
+  server->state = TransactionState::proceeding;
+  respond(*server, 200, response.view());
 }
 
 void ServerTransactions::abandon(ServerTransaction& server) {

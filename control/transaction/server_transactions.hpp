@@ -30,6 +30,8 @@ class ServerTransactions {
   /// Does nothing if the state allows no such response. An INVITE's 2xx may be followed by more for `linger`.
   void respond(ServerTransaction& server, uint16_t status, std::string_view response, Duration linger = {});
   void abandon(ServerTransaction& server);
+  /// Sends the 2xx that was given while the transaction was held.
+  void release(Handle<ServerTransaction> handle);
 
   void on_time();
 

@@ -42,6 +42,8 @@ struct Transaction {
 
 struct ServerTransaction : Transaction {
   Handle<ClientTransaction> client;
+  /// Its 2xx waits for the store.
+  bool is_held = false;
   /// When a REGISTER or an initial INVITE came, until the time that it took is recorded.
   Time timed_from = Time::max();
 };

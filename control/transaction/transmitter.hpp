@@ -14,6 +14,7 @@ class Transmitter {
 
   /// What was meant for an SA set or an association that is gone is dropped.
   void send(Peer& peer, std::string_view message, bool is_repeat = false) const {
+    if (context_.passive) return;
     // The address and port may be someone else's by now.
     if (!peer.flow.sa_set && peer.follows && ues_.find(peer.follows) == nullptr)
       return context_.count(Counter::association_gone);

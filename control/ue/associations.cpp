@@ -56,7 +56,8 @@ bool UeTable::identify(Ue& ue, std::string_view private_identity) {
 }
 void UeTable::dissociate(Ue& ue) {
   if (ue.association == nullptr) return;
-  if (ue.association->flow.stream != StreamId::none) context_.output.hold(ue.association->flow.stream, false);
+  const StreamId stream = ue.association->flow.stream;
+  if (stream != StreamId::none && stream != lost_stream) context_.output.hold(stream, false);
   associations_.destroy(*std::exchange(ue.association, nullptr));
 }
 

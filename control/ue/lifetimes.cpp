@@ -66,6 +66,7 @@ void UeTable::settle(Ue& ue) {
     if (was_authenticated) close_compartment(ue);
     while (ue.bindings != nullptr) unbind(ue, *ue.bindings);
   }
+  context_.journal.touch(ue);
   wheel_.set(ue.timer, std::min({next_binding, next_set, ue.subscription.due}), ues_.index_of(ue));
 }
 

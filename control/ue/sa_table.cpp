@@ -34,18 +34,24 @@ SaSet* SaTable::create(Ue& ue, const IpAddress& local_address, const Offer& offe
   set->local_ports = {protection.one_pair ? server_port : choose_client_port(ue, offer.ports), server_port};
   set->offer_fingerprint = offer.fingerprint;
   choose_spis(*set);
+  return install(*set, std::nullopt);
+}
 
+SaSet* SaTable::install(SaSet& set, const std::optional<SaMarks>& restored) {
+  const Ue& ue = *set.ue;
+  const Protection& protection = set.protection;
   const SaSetId follows = ue.newest != nullptr ? id_of(*ue.newest) : SaSetId{};
-  if (!context_.output.install({id_of(*set), ue.address, local_address, set->ue_ports, set->local_ports,
-                                protection.algorithms, keys, protection.mode, protection.one_pair, follows})) {
-    sets_.destroy(*set);
+  if (!context_.output.install({id_of(set), ue.address, set.local_address, set.ue_ports, set.local_ports,
+                                protection.algorithms, set.keys, protection.mode, protection.one_pair, follows,
+                                restored})) {
+    sets_.destroy(set);
     return nullptr;
   }
-  const uint32_t slot = sets_.index_of(*set);
-  by_spi_.insert(spi_key(set->local_ports.client_spi), slot);
-  by_client_port_.insert(context_.hash(ue.address, offer.ports.client), slot);
-  by_server_port_.insert(context_.hash(ue.address, offer.ports.server), slot);
-  return set;
+  const uint32_t slot = sets_.index_of(set);
+  by_spi_.insert(spi_key(set.local_ports.client_spi), slot);
+  by_client_port_.insert(context_.hash(ue.address, set.ue_ports.client), slot);
+  by_server_port_.insert(context_.hash(ue.address, set.ue_ports.server), slot);
+  return &set;
 }
 
 void SaTable::remove(SaSet*& set) {

@@ -14,6 +14,8 @@ class SaTable {
 
   /// Chooses our client port and SPIs, and installs the set. Null when there is no room.
   SaSet* create(Ue& ue, const IpAddress& local_address, const Offer& offer, const SessionKeys& keys);
+  /// Installs a set that an earlier run had. Null when there is no room.
+  SaSet* restore(const SaSet& stored, const SaMarks& marks);
   /// Does nothing for null. Leaves `set` null.
   void remove(SaSet*& set);
 
@@ -29,8 +31,11 @@ class SaTable {
   /// From our client port to the UE's server port: the way of all that we send by UDP.
   Flow flow_towards_ue(const SaSet& set) const;
 
- private:
   SaSetId id_of(const SaSet& set) const;
+
+ private:
+  /// Destroys the set if that fails.
+  SaSet* install(SaSet& set, const std::optional<SaMarks>& restored);
   Port choose_client_port(const Ue& ue, const ProtectedPorts& ue_ports) const;
   void choose_spis(SaSet& set);
 

@@ -6,6 +6,7 @@
 #include "common/memory/stored_text.hpp"
 #include "common/plane/flow.hpp"
 #include "common/time/timer_wheel.hpp"
+#include "control/persistence/journal.hpp"
 #include "control/reg_event/subscription.hpp"
 #include "control/security/sec_agree.hpp"
 #include "control/settings.hpp"
@@ -41,6 +42,9 @@ struct SaSet {
   uint64_t offer_fingerprint = 0;
 };
 
+/// The connection of an earlier run, which no other can pass for.
+inline constexpr StreamId lost_stream{UINT64_MAX};
+
 /// What stands in for SAs under the other schemes: the UE is whoever sends from one address and port.
 struct Association {
   /// Of the REGISTER that was accepted. Its stream is none once a plain TCP connection has closed.
@@ -49,6 +53,7 @@ struct Association {
   Port contact_port = Port::none;
   /// TLS was chosen by sec-agree.
   bool agreed = false;
+  Scheme scheme = Scheme::digest;
   Time expires;
 };
 /// One registered address of record.
@@ -119,6 +124,7 @@ struct Ue {
   Session* sessions = nullptr;  ///< Newest first.
   Subscription subscription;
   Timer timer;
+  UeStorage storage;
 
   /// The set that protects what we send; null until the UE has authenticated.
   SaSet* set_in_use() const { return previous_in_use ? previous : newest; }

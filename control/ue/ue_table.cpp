@@ -63,6 +63,7 @@ void UeTable::remove(Ue& ue) {
   for (SaSet** set : {&ue.temporary, &ue.newest, &ue.previous}) sets_.remove(*set);
   dissociate(ue);
   close_compartment(ue);
+  context_.journal.forget(ue);
   const uint32_t slot = ues_.index_of(ue);
   if (ue.is_anonymous()) --anonymous_count_;
   by_key_.erase(slot);

@@ -29,6 +29,8 @@ class UeTable {
 
   /// Null when there is no room.
   Ue* find_or_create(uint64_t ue_key, const IpAddress& address, std::string_view private_identity);
+  /// The same for a record to fill in. A UE that is there keeps its sets and sessions.
+  Ue* restore(uint64_t ue_key, const IpAddress& address, std::string_view private_identity, uint64_t device_key);
   /// Removes what has run out, the UE itself if no set is left, and sets the timer for the rest.
   void settle(Ue& ue);
   void remove(Ue& ue);

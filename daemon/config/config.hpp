@@ -12,6 +12,7 @@
 #include "daemon/monitoring/settings.hpp"
 #include "daemon/redis/settings.hpp"
 #include "daemon/redundancy/settings.hpp"
+#include "daemon/store/settings.hpp"
 #include "dataplane/settings.hpp"
 
 namespace pcscf::daemon {
@@ -21,6 +22,7 @@ struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
+  StoreSettings store;
   RedisSettings redis;
   RedundancySettings redundancy;
   std::string run_dir = "/run/pcscfd";

@@ -30,6 +30,7 @@ std::vector<Key> keys_of(Config& config);
 void add_monitoring_keys(std::vector<Key>& keys, Config& config);
 void add_procedure_keys(std::vector<Key>& keys, Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
+void add_store_keys(std::vector<Key>& keys, Config& config);
 
 inline Key required(Key key) {
   key.is_required = true;

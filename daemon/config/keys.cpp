@@ -191,6 +191,7 @@ std::vector<Key> keys_of(Config& config) {
   add_security_keys(keys, config.control);
   add_stream_keys(keys, config.dataplane.tcp, config.dataplane.tls);
   add_sigcomp_keys(keys, config);
+  add_store_keys(keys, config);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
   add_failover_keys(keys, config);

@@ -9,7 +9,11 @@ ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fa
       index_(index),
       fast_path_(fast_path),
       now_(now),
-      pcscf_({commons.settings, index, commons.token_key, random_, *this}, now) {
+      pcscf_({commons.settings, index, commons.token_key, random_, *this, !commons.store_channels.empty()}, now) {
+  if (!commons.store_channels.empty()) {
+    store_.emplace(commons.store_channels[index], pcscf_.persistence());
+    fast_path.set_sequence_clock({});
+  }
   fast_path.set_logbook(&logbook_);
   vitals_.statistics = &pcscf_.statistics();
 }
@@ -17,14 +21,19 @@ ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fa
 bool ShardLoop::turn(Time now) {
   const TurnTimer timer(vitals_);
   // Looking once a millisecond keeps the other shards' cache lines off the packet path.
-  if (std::exchange(now_, now) != now) {
+  const bool is_new_millisecond = std::exchange(now_, now) != now;
+  if (is_new_millisecond) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
     commons_.mailboxes[index_].deliver(pcscf_, now_);
   }
   const bool ran_errand = commons_.errands[index_].step({index_, pcscf_, fast_path_, now_});
   // Timers come first, so that the poll sends what they queue before the shard can rest.
   pcscf_.on_time(now);
-  return fast_path_.poll(*this, now) || ran_errand;
+  if (store_ && (is_new_millisecond || store_has_work_)) {
+    store_has_work_ = store_->turn(now);
+    fast_path_.set_sequence_clock(store_->clock(now));
+  }
+  return fast_path_.poll(*this, now) || ran_errand || store_has_work_;
 }
 
 std::vector<CounterView> ShardLoop::counters() const {

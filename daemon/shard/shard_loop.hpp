@@ -11,6 +11,7 @@
 #include "daemon/shard/broadcast.hpp"
 #include "daemon/shard/errands.hpp"
 #include "daemon/shard/mailbox.hpp"
+#include "daemon/store/store_link.hpp"
 #include "dataplane/fast_path.hpp"
 
 namespace pcscf::daemon {
@@ -28,6 +29,8 @@ struct ShardCommons {
   std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
   std::vector<ShardVitals> vitals = std::vector<ShardVitals>(count);
   std::vector<Errands> errands = std::vector<Errands>(count);
+  /// Empty without a store.
+  std::span<StoreChannel> store_channels{};
   /// After the mailboxes, to which it posts until it is gone.
   Resolver resolver{dns};
 };
@@ -40,6 +43,10 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
 
   /// Does what is due at `now`. Returns whether there was traffic.
   bool turn(Time now);
+  /// After the last turn.
+  void finish() {
+    if (store_) store_->finish();
+  }
 
   std::vector<CounterView> counters() const;
 
@@ -51,11 +58,15 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void on_congested(const Flow& flow, std::string_view message) override;
   void on_stream_closed(const Flow& flow) override;
   void on_sa_wear(SaSetId id, SaWear wear) override;
+  void on_sa_heard(SaSetId id) override { pcscf_.on_sa_heard(id, now_); }
   CompartmentNumber compartment_of(const Flow& flow) override { return pcscf_.compartment_of(flow); }
 
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override;
   void remove(SaSetId id) override;
+  SaMarks take_marks(SaSetId id) override { return fast_path_.take_marks(id); }
+  void raise_marks(SaSetId id, const SaMarks& marks) override { fast_path_.raise_marks(id, marks); }
+  unsigned reset_lost_connections(SaSetId id) override { return fast_path_.reset_lost_connections(id); }
   void hold(StreamId stream, bool held) override;
   void announce(const control::Takeover& takeover) override;
   void resolve(const control::DnsQuestion& question) override;
@@ -72,6 +83,8 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   Random random_;
   Logbook logbook_{commons_.settings.limits.histories, random_};
   control::Pcscf pcscf_;
+  std::optional<StoreLink> store_;
+  bool store_has_work_ = false;
 };
 
 }  // namespace pcscf::daemon

@@ -4,10 +4,12 @@
 
 namespace pcscf::daemon {
 
-Shards::Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key)
+Shards::Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key,
+               std::span<StoreChannel> store_channels)
     : fast_path_(fast_path),
       commons_{config.control, token_key, config.dns, config.dataplane.shards},
       started_(commons_.count) {
+  commons_.store_channels = store_channels;
   try {
     fast_path.launch([this](unsigned index, dataplane::Shard& shard) { run(index, shard); });
     for (auto& start : started_) counters_.push_back(start.get_future().get());
@@ -40,6 +42,7 @@ void Shards::run(unsigned index, dataplane::Shard& shard) {
   while (!stopping_.load(std::memory_order_relaxed)) {
     if (!loop->turn(steady_now())) shard.rest();
   }
+  loop->finish();
 }
 
 }  // namespace pcscf::daemon

@@ -14,7 +14,8 @@ namespace pcscf::daemon {
 class Shards {
  public:
   /// Returns when every shard is ready. Throws std::runtime_error if one could not start.
-  Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key);
+  Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key,
+         std::span<StoreChannel> store_channels = {});
   ~Shards();
 
   /// Each shard's lists of counters.

@@ -54,7 +54,7 @@ class Store {
   /// 200 ms.
   virtual void write(const Batch& batch, Committed done) = 0;
 
-  /// Gives every record to `sink` as a put, a few hundred at a time. Any order will do; UEs first is quickest. Returns
+  /// Gives every record to `sink` as a put, in pieces of any size. Any order will do; UEs first is quickest. Returns
   /// why it could not read them all.
   virtual std::optional<std::string> load(const Sink& sink) = 0;
 };

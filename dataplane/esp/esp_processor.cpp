@@ -12,6 +12,9 @@ bool EspProcessor::install(const SaSetSpec& spec) {
     return false;
   }
   table_.insert(spec, *key, random_);
+  table_.origin_of(spec.id) = {spec.restored ? spec.restored->born : clock_.value_or(SequenceClock{}).now,
+                               spec.restored.has_value()};
+  if (spec.restored) raise_marks(spec.id, *spec.restored);
   counters_.set(Counter::esp_sa_sets, ++set_count_);
   return true;
 }
@@ -55,6 +58,10 @@ Refusal EspProcessor::finish_open(const EspJob& job, EspPayload& payload) {
     counters_.add(Counter::nat_port_learnt);
   }
   pair.window.mark(job.sequence);
+  if (!set->heard && clock_ && clock_->now != 0) {
+    set->heard = true;
+    heard_.push_back(job.sa.set);
+  }
   note_wear(job.sa.set, *set, job.sequence);
 
   if (const Refusal refusal = parse_esp_payload(job.packet, set->layout, payload)) return refusal;
@@ -83,8 +90,12 @@ Refusal EspProcessor::begin_seal(EspJob& job, Bytes packet, const Flow& flow, Pr
   for (SaPair& pair : set->pairs) {
     if (!pair.joins(flow.local.port, flow.remote.port)) continue;
     OutboundSa& sa = (set->one_pair ? set->pairs[0] : pair).outbound;
-    if (const Refusal refusal = sa.frame(packet, set->layout, protocol, payload_size, random_)) return refusal;
+    const bool is_granted =
+        !clock_ || sa.last_sequence % sequence_block != 0 || grant_block(sa, table_.origin_of(flow.sa_set), *clock_);
+    const Refusal refusal =
+        is_granted ? sa.frame(packet, set->layout, protocol, payload_size, random_) : Counter::esp_sequence_ahead;
     note_wear(flow.sa_set, *set, sa.last_sequence);
+    if (refusal) return refusal;
     job.nat_port = set->nat_port;
     queue(job, *set, crypto::Operation::seal, packet);
     return {};

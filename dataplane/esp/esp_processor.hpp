@@ -55,6 +55,18 @@ class EspProcessor {
   /// The levels of wear reached since the last call.
   std::vector<WornSet> take_worn_sets() { return std::exchange(worn_, {}); }
 
+  void set_clock(const SequenceClock& clock) { clock_ = clock; }
+  /// Calls `visit` with each set that has had its first packet since its marks were taken.
+  template <class Visitor>
+  void take_heard_sets(Visitor visit) {
+    for (const SaSetId id : heard_) visit(id);
+    heard_.clear();
+  }
+  // marks.cpp
+  SaMarks take_marks(SaSetId id);
+  void raise_marks(SaSetId id, const SaMarks& marks);
+  std::array<bool, 2> take_lost_connections(SaSetId id);
+
  private:
   void note_wear(SaSetId id, SaSet& set, uint32_t sequence);
   void queue(EspJob& job, SaSet& set, crypto::Operation operation, Bytes packet);
@@ -65,6 +77,8 @@ class EspProcessor {
   SaTable table_;
   JobQueue jobs_;
   std::vector<WornSet> worn_;
+  std::vector<SaSetId> heard_;
+  std::optional<SequenceClock> clock_;
   uint32_t set_count_ = 0;
 };
 

@@ -17,6 +17,13 @@ struct OutboundSa {
     return {spi, 0, uint64_t{second_of_set ? 3U : 2U} << 62 | random.next() >> 3};
   }
 
+  /// Goes on after a restart, from a number that no earlier run has reached. The IVs move to a range that `make` never
+  /// gives, and end in the sequence number: so they are new whenever that is.
+  void resume(uint32_t sequence) {
+    last_sequence = sequence;
+    iv_base = (iv_base | uint64_t{3} << 60) >> 32 << 32;
+  }
+
   /// Writes everything around the payload of the next packet. A sequence number never wraps (SA-23).
   Refusal frame(Bytes packet, EspLayout layout, Protocol protocol, size_t payload_size, Random& random) {
     if (last_sequence == UINT32_MAX) return Counter::esp_sequence_exhausted;

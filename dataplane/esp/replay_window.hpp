@@ -17,6 +17,13 @@ class ReplayWindow {
   }
 
   bool is_newest(uint32_t sequence) const { return sequence > highest_; }
+  uint32_t highest() const { return highest_; }
+
+  /// Makes `sequence` and all before it stale.
+  void close_up_to(uint32_t sequence) {
+    if (sequence > highest_) highest_ = sequence;
+    seen_ = ~uint64_t{0};
+  }
 
   /// For a fresh sequence number whose packet has passed the integrity check.
   void mark(uint32_t sequence) {

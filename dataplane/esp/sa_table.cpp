@@ -50,6 +50,7 @@ SaSetId SaTable::move_to_closing(SaSetId id) {
   sets_[moved.slot] = sets_[id.slot];
   sets_[moved.slot].generation = moved.generation;
   inbound_spis_[moved.slot] = inbound_spis_[id.slot];
+  origins_[moved.slot] = origins_[id.slot];
   erase(id);
   index(moved.slot);
   return moved;

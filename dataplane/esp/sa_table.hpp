@@ -8,6 +8,7 @@
 #include "common/memory/slot_index.hpp"
 #include "dataplane/esp/outbound_sa.hpp"
 #include "dataplane/esp/replay_window.hpp"
+#include "dataplane/esp/sequence_bounds.hpp"
 #include "dataplane/wire/udp.hpp"
 
 namespace pcscf::dataplane {
@@ -34,6 +35,7 @@ struct alignas(64) SaSet {
   EspMode mode = EspMode::transport;
   bool one_pair = false;                    ///< The SAs of the first pair serve the ports of both.
   uint8_t wear_reported = 0;                ///< How many levels of SaWear.
+  bool heard = false;                       ///< Since its marks were taken.
   alignas(64) std::array<SaPair, 2> pairs;  ///< At our client port and at our server port.
 
   bool is_newer_than(const SaSet& other) const { return static_cast<int32_t>(serial - other.serial) > 0; }
@@ -60,6 +62,9 @@ class SaTable {
     return id && id.slot < sets_.size() && sets_[id.slot].generation == id.generation ? &sets_[id.slot] : nullptr;
   }
 
+  /// `id` is in the table.
+  SaOrigin& origin_of(SaSetId id) const { return origins_[id.slot]; }
+
   struct Inbound {
     SaSetId set;
     uint8_t pair = 0;
@@ -81,6 +86,7 @@ class SaTable {
   std::vector<SaSetId> free_closing_;
   LazyArray<SaSet> sets_;
   LazyArray<std::array<Spi, 2>> inbound_spis_;
+  LazyArray<SaOrigin> origins_{sets_.size()};
   SlotIndex by_spi_;  ///< To twice the slot, plus the pair.
 };
 

@@ -40,6 +40,7 @@ bool DpdkShard::poll(Receiver& receiver, Time now) {
   packets += serve_streams(receiver);
   pace_.note_packets(packets);
   for (const WornSet& worn : esp_.take_worn_sets()) receiver.on_sa_wear(worn.id, worn.wear);
+  esp_.take_heard_sets([&receiver](SaSetId id) { receiver.on_sa_heard(id); });
   work |= flush();
   if (now >= next_housekeeping_) keep_house();
 

@@ -19,6 +19,10 @@ class DpdkShard final : public Shard {
   void send(const Flow& flow, std::string_view message) override;
   bool install(const SaSetSpec& spec) override { return esp_.install(spec); }
   void remove(SaSetId id) override { streams_.remove_set(id); }
+  void set_sequence_clock(const SequenceClock& clock) override { esp_.set_clock(clock); }
+  SaMarks take_marks(SaSetId id) override { return streams_.take_marks(id); }
+  void raise_marks(SaSetId id, const SaMarks& marks) override { esp_.raise_marks(id, marks); }
+  unsigned reset_lost_connections(SaSetId id) override { return streams_.reset_lost_connections(id); }
   void hold(StreamId stream, bool held) override { streams_.hold(stream, held); }
   bool open_compartment(CompartmentNumber compartment) override { return compression_.open(compartment); }
   void close_compartment(CompartmentNumber compartment) override { compression_.close(compartment); }

@@ -61,6 +61,13 @@ void SegmentRelay::refuse(const Flow& flow, const TcpSegment& segment) {
                                           : TcpSegment::reset(room, 0, segment.end()));
 }
 
+void SegmentRelay::probe(const Flow& flow) {
+  TcpSegment::Header room;
+  TcpSegment segment = TcpSegment::reset(room, static_cast<uint32_t>(context_.random.next()), 0);
+  segment.clear(TcpSegment::rst);
+  send(flow, segment);
+}
+
 // The kernel's own reset would come too late: by then the connection is gone, and perhaps its SA.
 void SegmentRelay::reset(Connection& connection) {
   const Protection& protection = connection.protection;

@@ -27,6 +27,9 @@ class SegmentRelay {
 
   /// Answers a segment that came on `flow` and has no connection (RFC 9293 3.10.7.1).
   void refuse(const Flow& flow, const TcpSegment& segment);
+  /// For a connection whose sequence numbers we do not know. The UE answers with an ACK that has them (RFC 9293
+  /// 3.10.7.4), which is then refused.
+  void probe(const Flow& flow);
   /// Makes the kernel and the UE forget the connection at once, so that its ports are free at both ends.
   void reset(Connection& connection);
 

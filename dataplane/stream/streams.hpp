@@ -46,6 +46,11 @@ class Streams {
   /// Removes an SA set, and closes its connections.
   void remove_set(SaSetId id);
 
+  // lost_connections.cpp
+  /// The set's marks, with its connections.
+  SaMarks take_marks(SaSetId id);
+  unsigned reset_lost_connections(SaSetId id);
+
  private:
   // streams.cpp
   void serve(StreamId id, uint32_t events, Receiver& receiver);

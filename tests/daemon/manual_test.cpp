@@ -9,16 +9,20 @@
 #include "daemon/config/key.hpp"
 #include "daemon/counters.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/store/counters.hpp"
 #include "dataplane/counters.hpp"
 #include "dataplane/sigcomp/counters.hpp"
 
 namespace pcscf::daemon {
 namespace {
 
-const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {{"Fast path", dataplane::counter_info},
-                                                                              {"SigComp", sigcomp::counter_info},
-                                                                              {"Control plane", control::counter_info},
-                                                                              {"Daemon", counter_info}};
+const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
+    {"Fast path", dataplane::counter_info},
+    {"SigComp", sigcomp::counter_info},
+    {"Control plane", control::counter_info},
+    {"Writing the store", store_writing::counter_info},
+    {"Reading the store", store_reading::counter_info},
+    {"Daemon", counter_info}};
 
 std::string read_page(const std::string& name) { return read_file(PCSCF_SOURCE_DIR "/docs/" + name, 1 << 20); }
 

@@ -10,9 +10,10 @@ from lab.pcscfd import Pcscfd
 from lab.simulator import Simulator, problems
 
 # Transactions are kept for 64 * T1 or for T4. Both are about 5 s here, which is how long Kamailio keeps its own.
-# That Kamailio neither subscribes to registration state nor moves large requests to TCP.
+# That Kamailio neither subscribes to registration state nor moves large requests to TCP, and stores nothing.
 GROUPS = """
 reg_event = { subscribe = false; };
+store = { backend = "none"; };
 transport = { udp_limit_bytes = 0; };
 ipsec = { algorithms = ["hmac-sha-1-96/aes-cbc"]; };
 timers = { air_t1_ms = 80; air_t4_ms = 5000; wired_t1_ms = 80; wired_t4_ms = 5000; };

@@ -79,8 +79,8 @@ def main() -> None:
     model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     print(f"{model[1] if model else 'Unknown CPU'}: the proxy on CPU {cpus[0]}, the generator on CPU {cpus[1]}.")
     print("pcscfd: ESP (hmac-sha-1-96/aes-cbc), every check on, memif. Kamailio: no IPsec, kernel loopback.")
-    print("Neither subscribes to reg-event or moves a large request to TCP; pcscfd by default does both, and here has\n"
-          "reg_event.subscribe = false and transport.udp_limit_bytes = 0.")
+    print("Neither subscribes to reg-event, moves a large request to TCP or stores its state. pcscfd by default does,\n"
+          'and here has reg_event.subscribe = false, transport.udp_limit_bytes = 0 and store.backend = "none".')
     print("CPU is the whole process's, idle polling included; busy leaves that out. Both are per scenario.\n")
     print(f"{'':<24}{'CPU us':>8}{'busy us':>9}{'count':>9}{'per s':>9}{'load':>7}{'repeats':>9}  rate set by")
 

@@ -1,0 +1,12 @@
+#include "daemon/store/open_store.hpp"
+
+#include "daemon/sqlite/sqlite_store.hpp"
+
+namespace pcscf::daemon {
+
+std::unique_ptr<Store> open_store(const Config& config, Health& health) {
+  if (config.store.backend == StoreSettings::Backend::none) return nullptr;
+  return open_sqlite_store(config.state_dir + "/state.db", health.alarms);
+}
+
+}  // namespace pcscf::daemon

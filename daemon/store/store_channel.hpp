@@ -1,0 +1,51 @@
+// All that passes between one shard and the keeper.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+
+#include "daemon/store/record_ring.hpp"
+#include "daemon/store/sequence_lease.hpp"
+#include "daemon/store/store.hpp"
+
+namespace pcscf::daemon {
+
+struct StoreChannel {
+  struct ToShard {
+    enum class Errand : uint8_t { restore, activate, demote };
+
+    Errand errand = Errand::restore;
+    RecordKey key{};
+    RecordAction action = RecordAction::put;
+    Duration shift{0};
+    /// For `activate`, with the number of the activation.
+    SequenceLease lease{};
+    uint64_t activation = 0;
+  };
+
+  struct ToStore {
+    RecordKey key{};
+    RecordAction action = RecordAction::put;
+    /// What is left from an earlier one is dropped.
+    uint64_t activation = 0;
+    /// How many records the shard has given, with this one.
+    uint64_t count = 0;
+    /// If not 0 this is no record, but the end of the rewrite with this number.
+    uint64_t rewritten = 0;
+  };
+
+  /// An entry leaves once the shard has acted on it.
+  RecordRing<ToShard> to_shard;
+  RecordRing<ToStore> to_store;
+
+  // The keeper writes these.
+  alignas(64) std::atomic<uint64_t> stored = 0;
+  std::atomic<uint64_t> rewrite_wanted = 0;
+  std::atomic<int64_t> clock_ceiling = 0;
+  std::atomic<bool> failing = false;
+
+  /// The shard has stopped, so nobody waits for it.
+  std::atomic<bool> closed = false;
+};
+
+}  // namespace pcscf::daemon
