@@ -15,6 +15,8 @@ namespace pcscf::control {
 /// Whether only the part of a limit that is kept for emergencies is left: a 64th (TS 24.229 5.2.1).
 constexpr bool is_down_to_reserve(size_t used, size_t limit) { return used >= limit - limit / 64; }
 
+struct Policy;
+
 struct Context : ShardSetup {
   Context(const ShardSetup& setup, Time start);
 
@@ -47,6 +49,8 @@ struct Context : ShardSetup {
   std::string visited_network;
   std::string ioi;
   std::string sigcomp_id;
+  /// Here, because the tables that policy builds on must tell it when a call or a registration ends.
+  Policy* policy = nullptr;
 };
 
 }  // namespace pcscf::control

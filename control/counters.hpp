@@ -134,6 +134,28 @@
   X(store_record_too_large, refusal, "UEs and sessions not stored because their record exceeds 1 MiB.") \
   X(passive_dropped, refusal, "Messages that came while the store was being loaded, or to a standby.") \
   \
+  X(policy_sessions, gauge, "Sessions at policy servers, those being opened or closed included.") \
+  X(policy_requests, event, "Requests to open, update or close a policy session.") \
+  X(policy_notices, event, "Reports from a policy server about a session that we have.") \
+  X(policy_messages_held, event, "Messages that waited for a policy server, or behind one that did.") \
+  X(policy_restorations, event, "Requests to have a UE that we have lost told to register anew.") \
+  X(policy_foreign_address, event, "Exchanges in which a UE's SDP named an address not its own. The filters got its own.") \
+  X(policy_server_refusals, refusal, "Requests that a policy server refused.") \
+  X(policy_server_failures, refusal, "Requests that reached no policy server, or got no answer from it.") \
+  X(policy_waits_expired, refusal, "Messages that waited for a policy server for all of policy.wait_ms.") \
+  X(policy_refused, refusal, "The policy server refused a call's media: 500, 488, 486 or BYE.") \
+  X(policy_unavailable, refusal, "The policy server was slow or down, and policy.on_failure is refuse: 500 or BYE.") \
+  X(policy_bearers_lost, refusal, "The access network lost or could not make a bearer for a call's media.") \
+  X(policy_signalling_lost, refusal, "The access network lost the bearer that carries a UE's SIP.") \
+  X(policy_ue_unreachable, refusal, "Requests for a UE whose bearer for SIP is lost: 500.") \
+  X(policy_sdp_unreadable, refusal, "Session descriptions that could not be read, and so got no bearer.") \
+  X(policy_sessions_abandoned, refusal, "Policy sessions that could not be closed within policy.close_retry_s.") \
+  X(policy_restoration_impossible, refusal, "Restorations not asked for, because N5 needs an address that we no longer have.") \
+  X(policy_identity_unknown, refusal, "Emergency REGISTERs whose sender the policy server did not identify: 403.") \
+  X(policy_identity_mismatch, refusal, "Emergency REGISTERs with another IMSI or IMEI than the policy server gave: 403.") \
+  X(media_over_ue_limit, refusal, "A UE's calls together would exceed media.ue_max_kbps: 488, 486 or BYE.") \
+  \
+  X(limit_policy_sessions, refusal, "Calls and registrations for whose policy session there was no room.") \
   X(limit_ues, refusal, "Registrations refused because there is no room for the UE or its SAs: 503.") \
   X(limit_registrations, refusal, "Registrations refused by limits.registrations_per_ue, or for want of room.") \
   X(limit_sessions, refusal, "Sessions and dialogs refused by limits.dialogs or limits.sessions_per_ue: 503.") \

@@ -5,6 +5,7 @@
 #include "control/locating/health_checks.hpp"
 #include "control/observation/noting.hpp"
 #include "control/persistence/persistence.hpp"
+#include "control/policy/policy.hpp"
 #include "control/reg_event/reg_event.hpp"
 #include "control/release/release.hpp"
 #include "control/session/originating.hpp"
@@ -61,6 +62,7 @@ struct Pcscf::Parts final : TransactionUser {
     counters.set(Counter::dialogs, sessions.dialog_count());
     counters.set(Counter::server_transactions, proxy.servers().size());
     counters.set(Counter::client_transactions, proxy.clients().size());
+    counters.set(Counter::policy_sessions, policy.sessions.size());
     counters.set(Counter::core_peers_down, locator.down_count());
     counters.set(Counter::stored_text_bytes, context.text_budget.used_bytes);
   }
@@ -73,6 +75,7 @@ struct Pcscf::Parts final : TransactionUser {
   ProcedureParts parts{context, ues, sessions, locator, proxy};
   Registration registration{parts};
   HealthChecks health_checks{parts};
+  Policy policy{parts};
   Persistence persistence{parts};
 };
 
@@ -102,6 +105,7 @@ void Pcscf::on_time(Time now) {
   parts_->proxy.servers().on_time();
   parts_->sessions.on_time([this](Session& session) { release_overdue(parts_->parts, session); });
   parts_->ues.on_time([this](Ue& ue) { handle_subscription_due(parts_->parts, ue); });
+  parts_->policy.on_time();
   parts_->locator.on_time();
   if (!parts_->context.passive) parts_->health_checks.on_time();
   parts_->registration.on_time();
@@ -146,11 +150,14 @@ void Pcscf::on_resolved(const DnsQuestion& question, const DnsAnswer& answer, Ti
   parts_->proxy.on_resolved(question, answer);
 }
 
-void Pcscf::on_policy_answer(const policy::Answer& /*answer*/, Time now) { parts_->context.now = now; }
-
-bool Pcscf::on_policy_notice(const policy::Notice& /*notice*/, Time now) {
+void Pcscf::on_policy_answer(const policy::Answer& answer, Time now) {
   parts_->context.now = now;
-  return false;
+  parts_->policy.on_answer(answer);
+}
+
+bool Pcscf::on_policy_notice(const policy::Notice& notice, Time now) {
+  parts_->context.now = now;
+  return parts_->policy.on_notice(notice);
 }
 
 CompartmentNumber Pcscf::compartment_of(const Flow& flow) const { return parts_->ues.compartment_of(flow); }

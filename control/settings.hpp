@@ -165,8 +165,10 @@ struct MediaSettings {
   /// Lets through a body that we cannot see into.
   bool allow_opaque = false;
   EarlyMedia early_media = EarlyMedia::remove;
+  /// For all of a UE's calls together; 0 for no limit.
+  uint32_t ue_max_kbps = 0;
 
-  bool restricts() const { return !types.empty() || !codecs.empty() || max_kbps != 0; }
+  bool restricts() const { return !types.empty() || !codecs.empty() || max_kbps != 0 || ue_max_kbps != 0; }
 };
 struct TimerSettings {
   /// Towards UEs on a radio access, and towards everything else (TS 24.229 7.7).

@@ -3,6 +3,7 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/emergency/emergency.hpp"
 #include "control/observation/noting.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
 #include "control/registration/admission.hpp"
@@ -73,7 +74,7 @@ void dispatch_ue_response(const ProcedureParts& parts, const Flow& flow, const U
   if (client->server && dialog_fingerprint(context, response, relay.in_dialog) != relay.dialog_fingerprint) {
     return context.count(Counter::ue_response_mismatch);
   }
-  parts.proxy.clients().on_response(*client, response);
+  deliver_response(parts, *client, response);
 }
 
 }  // namespace
@@ -101,6 +102,7 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   request.key =
       parts.proxy.servers().key_of(message, set != nullptr ? set->ue->key : context.hash(flow.remote, flow.transport));
   request.authentic = set != nullptr || ue != nullptr;
+  if (ue != nullptr && cancel_waits(parts, request, *ue, Sender::ue)) return;
   if (parts.proxy.handle_known(request)) return registers ? note_repeated_register(parts, request) : void();
   if (asks_after_us(context.settings, Side::access, message)) return answer_options(parts, request);
 

@@ -1,6 +1,8 @@
 // The core is known by its addresses, and finds a UE by the token that we gave it.
 #include "common/plane/sharding.hpp"
 #include "control/dispatch/dispatch.hpp"
+#include "control/policy/call_policy.hpp"
+#include "control/policy/restoration.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
 #include "control/reg_event/reg_event.hpp"
@@ -44,7 +46,7 @@ void dispatch_core_response(const ProcedureParts& parts, const Flow& flow, const
     return context.count(Counter::untrusted_core_source);
   }
   if (response.status() != status::unavailable.code) parts.locator.note_response(client->peer.flow.remote);
-  parts.proxy.clients().on_response(*client, response);
+  deliver_response(parts, *client, response);
 }
 
 }  // namespace
@@ -68,6 +70,7 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   // An S-CSCF that we trusted only through this UE must still learn that the UE is gone.
   const bool is_gone = genuine && (ue == nullptr || (ue->bindings == nullptr && is_initial(message)));
   if (!request.authentic && !is_gone) return refuse(Counter::untrusted_core_source, status::forbidden);
+  if (request.authentic && ue != nullptr && cancel_waits(parts, request, *ue, Sender::peer)) return;
   if (request.authentic && parts.proxy.handle_known(request)) return;
 
   sip::Writer scratch;
@@ -75,6 +78,7 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   if (!token) return refuse(Counter::flow_token_missing, status::not_found);
   if (!genuine) return refuse(Counter::flow_token_forged, status::forbidden);
   if (own_notify) return handle_own_notify(parts, request, is_gone ? nullptr : ue);
+  if (request.authentic && is_gone) ask_for_restoration(context, message, *token, ue);
   if (is_gone || !ue->is_authenticated())
     return parts.proxy.refuse(request, refuse_for_missing_ue(context.settings, message));
   handle_terminating_request(parts, request, *ue, *token);

@@ -85,6 +85,19 @@ bool write_allowed_media(sip::Writer& out, const MediaSettings& policy, const sd
   return any;
 }
 
+Refusal propose_instead(const MediaSettings& policy, const sdp::Description& offer, uint32_t max_kbps, Counter counter,
+                        sip::Writer& scratch) {
+  const size_t begin = scratch.size();
+  scratch << "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nc=IN IP4 0.0.0.0\r\n";
+  if (max_kbps != 0) scratch << "b=AS:" << max_kbps << "\r\n";
+  if (!write_allowed_media(scratch << "t=0 0\r\n", policy, offer)) {
+    return Refusal{counter, status::busy, {}, {}, insufficient_bandwidth_warning};
+  }
+  Refusal refusal{counter, status::not_acceptable, "Content-Type: application/sdp\r\n"};
+  refusal.body = scratch.text().substr(begin);
+  return refusal;
+}
+
 }  // namespace
 
 bool allows_media(const MediaSettings& policy, const sip::MessageIndex& message) {
@@ -108,15 +121,16 @@ std::optional<Refusal> check_media(const Settings& settings, const sip::Message&
   const auto offer = broken != bodies.parts().end() ? sdp::Description::parse(broken->text) : std::nullopt;
   if (!offer) return Refusal{Counter::media_unreadable, status::not_acceptable};
 
-  const size_t begin = scratch.size();
-  scratch << "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\nc=IN IP4 0.0.0.0\r\n";
-  if (policy.max_kbps != 0) scratch << "b=AS:" << policy.max_kbps << "\r\n";
-  if (!write_allowed_media(scratch << "t=0 0\r\n", policy, *offer)) {
-    return Refusal{Counter::media_not_allowed, status::busy, {}, {}, insufficient_bandwidth_warning};
-  }
-  Refusal refusal{Counter::media_not_allowed, status::not_acceptable, "Content-Type: application/sdp\r\n"};
-  refusal.body = scratch.text().substr(begin);
-  return refusal;
+  return propose_instead(policy, *offer, policy.max_kbps, Counter::media_not_allowed, scratch);
+}
+
+std::optional<Refusal> refuse_bandwidth(const MediaSettings& policy, std::string_view offer, uint32_t kbps,
+                                        Counter counter, sip::Writer& scratch) {
+  const auto description = sdp::Description::parse(offer);
+  if (!description) return std::nullopt;
+  if (kbps == 0) return Refusal{counter, status::busy, {}, {}, insufficient_bandwidth_warning};
+  return propose_instead(policy, *description, policy.max_kbps != 0 ? std::min(kbps, policy.max_kbps) : kbps, counter,
+                         scratch);
 }
 
 }  // namespace pcscf::control

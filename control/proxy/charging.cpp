@@ -15,10 +15,11 @@ std::string_view charging_param(const sip::MessageIndex& message, std::string_vi
   return {};
 }
 
-void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid, Charging charging) {
+void write_request_vector(const Context& context, sip::Writer& out, std::string_view icid, Charging charging,
+                          std::string_view access) {
   out << "P-Charging-Vector: icid-value=" << icid;
   if (charging == Charging::between_operators) out << ";orig-ioi=" << context.ioi;
-  out << "\r\n";
+  out << access << "\r\n";
 }
 
 std::string_view write_response_vector(const Context& context, sip::Writer& out, const sip::MessageIndex& request,

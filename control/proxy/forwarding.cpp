@@ -148,6 +148,7 @@ void Proxy::pass_response(ClientTransaction& client, const sip::Message& respons
 }
 
 void Proxy::pass_spliced_response(ClientTransaction& client, const sip::Message& response, sip::Splice& splice) {
+  if (client.relay.withheld) return;
   ServerTransaction* const server = server_of(client);
   if (server == nullptr) return context_.count(Counter::sip_stray_response);
 

@@ -75,6 +75,8 @@ struct Relay {
   EmergencyAttempt emergency;
   /// It is for an emergency registration or session, and may use the reserves.
   bool priority = false;
+  /// Policy has refused the call, so not even a 2xx is passed on.
+  bool withheld = false;
   /// An INVITE had no offer, so a response will.
   bool awaits_offer = false;
   /// The session interval in the request, if its sender can keep the timer alone.

@@ -9,6 +9,7 @@
 #include "control/routing/route_set.hpp"
 
 #include "control/observation/noting.hpp"
+#include "control/policy/signalling_path.hpp"
 #include "control/ue/identity.hpp"
 #include "control/ue/wildcard.hpp"
 
@@ -93,6 +94,7 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
   }
   if (ue == nullptr) return;
   if (grant) ensure_subscription(parts_, *ue);
+  if (grant) watch_signalling_path(context_, *ue, request);
   parts_.ues.settle(*ue);
 }
 

@@ -25,6 +25,8 @@ bool only_deregisters(const sip::Message& request) {
   return request.has(sip::HeaderId::contact);
 }
 
+}  // namespace
+
 Refusal refuse_emergency_registration(const Context& context, const sip::Message& request, sip::Writer& scratch) {
   const Settings& settings = context.settings;
   Refusal refusal{Counter::register_unknown_domain, status::forbidden};
@@ -36,8 +38,6 @@ Refusal refuse_emergency_registration(const Context& context, const sip::Message
   return with_alternative_service(
       context, refusal, {}, {"emergency", settings.emergency.redirect_reason, "anonymous-emergencycall"}, scratch);
 }
-
-}  // namespace
 
 bool is_roamer(const CoreSettings& core, const sip::Uri& home) {
   return is_listed_domain(core.roaming_domains, home.host) && !is_listed_domain(core.home_domains, home.host);

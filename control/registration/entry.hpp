@@ -13,6 +13,9 @@ bool is_roamer(const CoreSettings& core, const sip::Uri& home);
 /// Refuses while draining, and for a home domain that we have no way to. Any text goes to `scratch`.
 std::optional<Refusal> check_entry(const Context& context, const sip::Message& request, sip::Writer& scratch);
 
+/// For an emergency registration that has no way home.
+Refusal refuse_emergency_registration(const Context& context, const sip::Message& request, sip::Writer& scratch);
+
 /// Also writes the Route that the target needs.
 Target aim_register(const ProcedureParts& parts, sip::Splice& splice, const sip::Message& request, bool emergency);
 

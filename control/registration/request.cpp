@@ -6,6 +6,7 @@
 #include "control/registration/entry.hpp"
 
 #include "control/observation/noting.hpp"
+#include "control/policy/policy.hpp"
 #include "control/registration/registration.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/security/access_info.hpp"
@@ -25,7 +26,10 @@ std::optional<bool> names_radio_access(const sip::MessageIndex& message) {
 void Registration::handle_request(const Request& request, SaSet* arrived_on) {
   const sip::Message& message = request.message;
   sip::Writer scratch;
-  if (const auto refusal = check_entry(context_, message, scratch)) return parts_.proxy.refuse(request, *refusal);
+  if (const auto refusal = check_entry(context_, message, scratch)) {
+    if (arrived_on == nullptr && context_.policy->identities.take(request)) return;
+    return parts_.proxy.refuse(request, *refusal);
+  }
   sip::Writer identity;
   const Verdict verdict = admit_register({parts_, tls_challenges_, request, scratch, identity}, arrived_on);
   if (const auto* refusal = std::get_if<Refusal>(&verdict)) return parts_.proxy.refuse(request, *refusal);

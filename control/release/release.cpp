@@ -2,7 +2,9 @@
 
 #include "control/emergency/emergency_failure.hpp"
 #include "control/media/sdp.hpp"
-#include "control/proxy/charging.hpp"
+#include "control/policy/call_policy.hpp"
+#include "control/policy/plain_text.hpp"
+#include "control/release/own_requests.hpp"
 
 namespace pcscf::control {
 namespace {
@@ -13,22 +15,14 @@ bool tells_ue(ReleaseCause cause) {
   return cause == ReleaseCause::media_policy || cause == ReleaseCause::administrative;
 }
 
-bool is_usable_reason(std::string_view text) {
-  return !text.empty() && text.size() <= max_access_reason_size &&
-         std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
-}
-
-void write_reason(sip::Writer& out, const ReleaseOrder& order) {
-  const std::string_view ours = order.cause == ReleaseCause::media_policy
-                                    ? R"(SIP;cause=488;text="Not Acceptable Here")"
-                                    : R"(SIP;cause=503;text="Service Unavailable")";
-  out << "Reason: " << (order.access_reason.empty() ? ours : order.access_reason) << "\r\n";
+ClientTransaction* initial_invite(const ProcedureParts& parts, const Session& session) {
+  const ServerTransaction* const server = parts.proxy.servers().find(session.request_key, sip::Method::invite);
+  return server != nullptr ? parts.proxy.clients().find(server->client) : nullptr;
 }
 
 // 5.2.8.1.1.
 void release_setup(const ProcedureParts& parts, const Session& session, const ReleaseOrder& order) {
-  const ServerTransaction* const server = parts.proxy.servers().find(session.request_key, sip::Method::invite);
-  ClientTransaction* const client = server != nullptr ? parts.proxy.clients().find(server->client) : nullptr;
+  ClientTransaction* const client = initial_invite(parts, session);
   if (client == nullptr) return;
 
   const bool signalling = order.cause == ReleaseCause::signalling_lost;
@@ -46,54 +40,58 @@ void release_setup(const ProcedureParts& parts, const Session& session, const Re
   parts.proxy.clients().cancel(*client, reason.text());
 }
 
-// 5.2.8.1.2: a BYE in the name of `sender`. Returns whether it left.
-bool send_bye(const ProcedureParts& parts, const SessionTable::Match& match, Sender sender, const ReleaseOrder& order) {
-  const Session& session = *match.session;
-  Dialog& dialog = *match.dialog;
-  const bool to_ue = sender == Sender::peer;
-  const std::string_view call_id = session.text[Session::Field::call_id];
-  const std::string_view route_set = dialog.text[Dialog::Field::route_set];
-  const auto contact = sip::Uri::parse(dialog.text[to_ue ? Dialog::Field::ue_contact : Dialog::Field::peer_contact]);
-  const Target target = to_ue ? parts.proxy.target_at(*session.ue, contact.value_or(sip::Uri{}))
-                              : parts.proxy.target_in_dialog(route_set, contact, session.first_hop, call_id);
+}  // namespace
 
-  sip::Writer out;
-  out << "BYE ";
-  // A GRUU leads to the registrar, not to the UE.
-  if (!contact || (to_ue && sip::find_param(contact->params, "gr"))) {
-    out << "sip:" << target.peer.flow.remote;
-  } else {
-    out << contact->without_headers();
-  }
-  out << " SIP/2.0\r\n";
-  if (!to_ue && !route_set.empty()) out << "Route: " << route_set << "\r\n";
+std::string_view usable_access_reason(std::string_view text) { return policy::if_plain(text, max_access_reason_size); }
 
-  const bool as_initiator = to_ue == (session.role == Role::terminating);
-  out << (as_initiator ? "From: " : "To: ") << session.text[Session::Field::initiator] << "\r\n"
-      << (as_initiator ? "To: " : "From: ") << session.text[Session::Field::responder];
-  if (const std::string_view tag = dialog.text[Dialog::Field::responder_tag]; !tag.empty()) out << ";tag=" << tag;
-  const uint32_t cseq = ++(to_ue ? dialog.peer_cseq : dialog.ue_cseq);
-  out << "\r\nCall-ID: " << call_id << "\r\nCSeq: " << cseq << " BYE\r\n";
-  write_reason(out, order);
-  if (!to_ue) write_request_vector(parts.context, out, session.text[Session::Field::icid], session.charging);
-
-  Relay relay{Procedure::release};
-  relay.ue = parts.ues.handle_of(*session.ue);
-  return parts.proxy.send_own(out, {cseq, sip::Method::bye}, target, std::move(relay));
-}
-
-void release_session(const ProcedureParts& parts, Session& session, const ReleaseOrder& order) {
+void release_call(const ProcedureParts& parts, Session& session, const ReleaseOrder& given) {
+  ReleaseOrder order = given;
+  order.access_reason = usable_access_reason(order.access_reason);
   session.lost_media = 0;
   if (session.pending) {
     if (!std::exchange(session.cancelled, true)) parts.context.count(Counter::calls_released);
     release_setup(parts, session, order);
+    note_released(parts.context, session, nullptr);
   }
   for (Dialog* dialog = session.dialogs; dialog != nullptr; dialog = dialog->next)
     release_dialog(parts, {&session, dialog}, order);
   parts.sessions.set_loss_deadline(session, Time::max());
 }
 
-}  // namespace
+void refuse_call(const ProcedureParts& parts, Session& session, const Refusal& refusal, bool is_answered) {
+  session.cancelled = true;
+  note_released(parts.context, session, nullptr);
+  ClientTransaction* const client = initial_invite(parts, session);
+  if (client == nullptr) return;
+  parts.proxy.fail(*client, refusal);
+  sip::Writer reason;
+  write_reason(reason, {ReleaseCause::media_lost});
+  if (!is_answered) parts.proxy.clients().cancel(*client, reason.text());
+}
+
+void decline_answer(const ProcedureParts& parts, const Session& session, const sip::Message& response) {
+  const Sender caller = session.role == Role::originating ? Sender::ue : Sender::peer;
+  const SessionTable::Match match = parts.sessions.match(*session.ue, response, caller);
+  if (!match) return;
+  send_ack(parts, match, caller);
+  if (match.dialog->released) return;
+  if (send_bye(parts, match, caller, {ReleaseCause::media_lost})) ++match.dialog->byes_pending;
+  parts.sessions.mark_released(match);
+}
+
+void lose_media(const ProcedureParts& parts, Session& session, uint32_t media, std::string_view access_reason) {
+  Context& context = parts.context;
+  session.lost_media |= media;
+  if (!session.text.set(context.text_budget, Session::Field::loss_reason, usable_access_reason(access_reason)))
+    context.count(Counter::limit_text);
+  parts.sessions.set_loss_deadline(session,
+                                   std::min(session.loss_deadline, context.now + context.settings.timers.media_loss));
+}
+
+void recover_media(const ProcedureParts& parts, Session& session, uint32_t media) {
+  session.lost_media &= ~media;
+  if (session.lost_media == 0) parts.sessions.set_loss_deadline(session, Time::max());
+}
 
 void release_dialog(const ProcedureParts& parts, const SessionTable::Match& match, const ReleaseOrder& order) {
   Dialog& dialog = *match.dialog;
@@ -102,36 +100,31 @@ void release_dialog(const ProcedureParts& parts, const SessionTable::Match& matc
   if (send_bye(parts, match, Sender::ue, order)) ++dialog.byes_pending;
   if (tells_ue(order.cause) && send_bye(parts, match, Sender::peer, order)) ++dialog.byes_pending;
   parts.sessions.mark_released(match);
+  note_released(parts.context, *match.session, &dialog);
 }
 
-unsigned release_calls(const ProcedureParts& parts, Ue& ue, const ReleaseOrder& given) {
+unsigned release_calls(const ProcedureParts& parts, Ue& ue, const ReleaseOrder& order) {
   if (parts.context.passive) return 0;
-  ReleaseOrder order = given;
-  if (!is_usable_reason(order.access_reason)) order.access_reason = {};
-  Context& context = parts.context;
   unsigned count = 0;
   for (Session* session = ue.sessions; session != nullptr; session = session->next) {
     if (session->method != sip::Method::invite) continue;
     ++count;
-    if (order.cause != ReleaseCause::media_lost) {
-      release_session(parts, *session, order);
-      continue;
+    if (order.cause == ReleaseCause::media_lost) {
+      const unsigned number = std::clamp<unsigned>(order.media_number, 1, sdp::Description::max_media);
+      lose_media(parts, *session, 1U << (number - 1), order.access_reason);
+    } else {
+      release_call(parts, *session, order);
     }
-    session->lost_media |= 1U << (std::clamp<unsigned>(order.media_number, 1, sdp::Description::max_media) - 1);
-    if (!session->text.set(context.text_budget, Session::Field::loss_reason, order.access_reason))
-      context.count(Counter::limit_text);
-    parts.sessions.set_loss_deadline(
-        *session, std::min(session->loss_deadline, context.now + context.settings.timers.media_loss));
   }
   return count;
 }
 
 void release_overdue(const ProcedureParts& parts, Session& session) {
   if (session.loss_deadline <= parts.context.now) {
-    return release_session(parts, session, {ReleaseCause::media_lost, 1, session.text[Session::Field::loss_reason]});
+    return release_call(parts, session, {ReleaseCause::media_lost, 1, session.text[Session::Field::loss_reason]});
   }
   session.life_deadline = Time::max();
-  release_session(parts, session, {ReleaseCause::administrative});
+  release_call(parts, session, {ReleaseCause::administrative});
 }
 
 void finish_release(const ProcedureParts& parts, const ClientTransaction& client) {

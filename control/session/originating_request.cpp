@@ -2,6 +2,7 @@
 #include "control/compression/negotiation.hpp"
 #include "control/emergency/emergency.hpp"
 #include "control/media/media_policy.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/proxy/charging.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/security/access_info.hpp"
@@ -21,7 +22,8 @@ bool only_completes_or_ends(sip::Method method) {
 }  // namespace
 
 void handle_originating_request(const ProcedureParts& parts, const Request& request, Ue& ue) {
-  Origination(parts, request, ue).run();
+  ue.policy.unreachable = false;
+  if (!request_waits_its_turn(parts, request, ue, Sender::ue)) Origination(parts, request, ue).run();
 }
 
 Origination::Origination(const ProcedureParts& parts, const Request& request, Ue& ue)
@@ -87,6 +89,7 @@ void Origination::send_initial(const Target& target, const Originator* originato
         {Role::originating, {target.peer.flow.remote}, icid, identity, {}, relay_.emergency.initial, charging});
     if (session == nullptr) return refuse(Counter::limit_sessions, status::unavailable);
     relay_.session = parts_.sessions.handle_of(*session);
+    begin_call_policy(parts_, *session, message_);
     record_route(target, session->text[Session::Field::initiator_contact]);
   }
   if (parts_.proxy.forward(request_, splice_, target, std::move(relay_))) {
@@ -107,11 +110,13 @@ void Origination::forward_in_dialog() {
   if (match.dialog->text[Dialog::Field::peer_contact].empty() && !only_completes_or_ends(message_.method())) {
     return refuse(Counter::foreign_target, status::forbidden);
   }
+  if (request_waits_for_server(parts_, request_, session, Sender::ue)) return;
   set_route(splice_, message_, route_set);
 
   const Target target = aim_at_peer(match);
   sip::Writer& added = splice_.append_headers();
-  write_request_vector(context_, added, session.text[Session::Field::icid], session.charging);
+  write_request_vector(context_, added, session.text[Session::Field::icid], session.charging,
+                       access_charging_for(parts_, ue_, message_));
   if (session.emergency) write_emergency_priority(added, context_.settings.emergency);
   relay_.in_dialog = true;
   relay_.priority = session.emergency;
@@ -155,7 +160,8 @@ bool Origination::check_route(std::string_view expected, bool allow_extra) {
 }
 
 bool Origination::check_sdp() {
-  const auto refusal = check_media(context_.settings, message_, scratch_);
+  auto refusal = check_media(context_.settings, message_, scratch_);
+  if (!refusal) refusal = check_ue_bandwidth(parts_, ue_, message_, Sender::ue, scratch_);
   if (refusal) parts_.proxy.refuse(request_, *refusal);
   return !refusal;
 }

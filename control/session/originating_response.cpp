@@ -1,5 +1,6 @@
 // TS 24.229 5.2.6.3.4, .6, .8 and .10.
 #include "control/emergency/emergency_failure.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/proxy/via.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/routing/topology.hpp"
@@ -40,6 +41,7 @@ void handle_originating_response(const ProcedureParts& parts, ClientTransaction&
   }
 
   if (relay.emergency.behind_nat) grant_keepalive(splice, response, parts.context.settings.transport.keepalive);
+  if (const Ue* const ue = parts.ues.find(relay.ue)) add_media_token(parts, *ue, response, splice);
   sip::Writer routes;
   track_response(parts, client, response, splice,
                  session != nullptr ? route_set_from_response(routes, response, own_entry) : "");

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "common/memory/pool.hpp"
 #include "common/memory/stored_text.hpp"
 #include "common/time/timer_wheel.hpp"
 #include "control/locating/itinerary.hpp"
@@ -13,6 +14,7 @@
 
 namespace pcscf::control {
 
+struct PolicyCall;
 struct Ue;
 
 enum class Role : uint8_t { originating, terminating };
@@ -95,6 +97,7 @@ struct Session {
   Time life_deadline = Time::max();
   /// Until when a NOTIFY may add a dialog.
   Time forks_until = Time::max();
+  Handle<PolicyCall> policy;
   Timer timer;
   SessionStorage storage;
 };

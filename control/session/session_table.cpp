@@ -1,5 +1,6 @@
 #include "control/session/session_table.hpp"
 
+#include "control/policy/call_policy.hpp"
 #include "control/routing/route_set.hpp"
 
 namespace pcscf::control {
@@ -61,6 +62,7 @@ Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& 
 }
 
 void SessionTable::close(Session& session) {
+  if (session.policy) end_call_policy(context_, session);
   context_.journal.forget(session);
   while (Dialog* const dialog = session.dialogs) {
     session.dialogs = dialog->next;

@@ -1,6 +1,7 @@
 #include "control/session/silence.hpp"
 
 #include "control/emergency/emergency_failure.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/proxy/alternative_service.hpp"
 
 namespace pcscf::control {
@@ -12,7 +13,9 @@ void handle_silence(const ProcedureParts& parts, ClientTransaction& client, Sile
   if (Session* const session = parts.sessions.find(relay.session)) {
     parts.sessions.close(*session);
   } else if (const Ue* const ue = relay.in_dialog ? parts.ues.find(relay.ue) : nullptr) {
-    parts.sessions.on_dialog_timeout(*ue, sip::Message(client.message.view()), from_ue ? Sender::ue : Sender::peer);
+    const sip::Message request(client.message.view());
+    note_unanswered(parts, *ue, request, from_ue ? Sender::ue : Sender::peer);
+    parts.sessions.on_dialog_timeout(*ue, request, from_ue ? Sender::ue : Sender::peer);
   }
 
   Counter reason = from_ue ? Counter::core_timeout : Counter::ue_timeout;

@@ -1,5 +1,6 @@
 // TS 24.229 5.2.6.4.3, .5, .7, .9 and .11.
 #include "control/media/media_policy.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/proxy/charging.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/security/screening.hpp"
@@ -45,6 +46,7 @@ class Termination {
     if (!relay_.token.is_path()) return refuse(Counter::flow_token_forged, status::forbidden);
     const Binding* const binding = ue_.find_binding(relay_.token.binding_key);
     if (binding == nullptr) return parts_.proxy.refuse(request_, refuse_for_missing_ue(context_.settings, message_));
+    if (ue_.policy.unreachable) return refuse(Counter::policy_ue_unreachable, status::internal_error);
     if (!check_sdp()) return;
 
     write_called_identity(*binding);
@@ -65,6 +67,8 @@ class Termination {
       session->request_key = request_.key;
       parts_.locator.prepare(routes.text());
       record_route();
+      begin_call_policy(parts_, *session, message_);
+      add_media_token(parts_, ue_, message_, splice_);
     }
     if (parts_.proxy.forward(request_, splice_, target_, std::move(relay_))) {
       if (message_.method() == sip::Method::invite) context_.count(Counter::calls_terminated);
@@ -86,6 +90,8 @@ class Termination {
     if (!match) return refuse(Counter::unknown_dialog, status::does_not_exist);
     if (match.dialog->refuses(message_.method())) return refuse(Counter::released_dialog, status::does_not_exist);
     if (!match.session->emergency && !check_sdp()) return;
+    if (request_waits_for_server(parts_, request_, *match.session, Sender::peer)) return;
+    add_media_token(parts_, ue_, message_, splice_);
 
     relay_.priority = match.session->emergency;
     const bool refreshes = refreshes_target(message_.method());
@@ -102,7 +108,8 @@ class Termination {
 
   // These two return false if the request was refused.
   bool check_sdp() {
-    const auto refusal = check_media(context_.settings, message_, scratch_);
+    auto refusal = check_media(context_.settings, message_, scratch_);
+    if (!refusal) refusal = check_ue_bandwidth(parts_, ue_, message_, Sender::peer, scratch_);
     if (refusal) parts_.proxy.refuse(request_, *refusal);
     return !refusal;
   }
@@ -148,7 +155,7 @@ Refusal refuse_for_missing_ue(const Settings& settings, const sip::Message& requ
   return {Counter::flow_gone, restores ? status::not_found : status::flow_failed};
 }
 void handle_terminating_request(const ProcedureParts& parts, const Request& request, Ue& ue, const FlowToken& token) {
-  Termination(parts, request, ue, token).run();
+  if (!request_waits_its_turn(parts, request, ue, Sender::peer)) Termination(parts, request, ue, token).run();
 }
 
 }  // namespace pcscf::control

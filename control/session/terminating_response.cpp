@@ -1,4 +1,5 @@
 // TS 24.229 5.2.6.4.4, .6, .8 and .10.
+#include "control/policy/call_policy.hpp"
 #include "control/routing/route_set.hpp"
 #include "control/security/screening.hpp"
 #include "control/session/supervision.hpp"
@@ -62,7 +63,9 @@ void handle_terminating_response(const ProcedureParts& parts, ClientTransaction&
   if (const ServerTransaction* const server = parts.proxy.server_of(client))
     restore_path(parts.context, splice, client, response, server->peer.flow.local);
 
-  sip::Writer& added = splice.append_headers() << relay.text[Relay::Field::charging_vector];
+  sip::Writer& added = splice.append_headers() << sip::trim(relay.text[Relay::Field::charging_vector]);
+  if (ue != nullptr) added << access_charging_for(parts, *ue, response);
+  added << "\r\n";
   const std::string_view identity = relay.text[Relay::Field::identity];
   const bool asserts_itself = privileged && response.has(sip::HeaderId::p_asserted_identity);
   if (!identity.empty() && !asserts_itself && (response.status() < 300 || !relay.record_routed)) {

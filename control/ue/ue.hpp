@@ -7,6 +7,7 @@
 #include "common/plane/flow.hpp"
 #include "common/time/timer_wheel.hpp"
 #include "control/persistence/journal.hpp"
+#include "control/policy/ue_policy.hpp"
 #include "control/reg_event/subscription.hpp"
 #include "control/security/sec_agree.hpp"
 #include "control/settings.hpp"
@@ -123,6 +124,7 @@ struct Ue {
   Binding* bindings = nullptr;  ///< Oldest first.
   Session* sessions = nullptr;  ///< Newest first.
   Subscription subscription;
+  UePolicy policy;
   Timer timer;
   UeStorage storage;
 

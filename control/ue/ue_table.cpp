@@ -1,6 +1,7 @@
 #include "control/ue/ue_table.hpp"
 
 #include "control/observation/noting.hpp"
+#include "control/policy/signalling_path.hpp"
 #include "control/session/session_table.hpp"
 
 namespace pcscf::control {
@@ -88,6 +89,7 @@ void UeTable::unbind(Ue& ue, Binding& binding) {
   while (*link != &binding) link = &(*link)->next;
   *link = binding.next;
   bindings_.destroy(binding);
+  if (ue.bindings == nullptr) unwatch_signalling_path(context_, ue);
 }
 
 // Only UEs that have authenticated are indexed by identity, so nobody can lengthen another's chain.

@@ -3,6 +3,7 @@
 
 #include "control/sip/syntax.hpp"
 #include "daemon/config/key.hpp"
+#include "daemon/config/policy_keys.hpp"
 
 namespace pcscf::daemon {
 namespace {
@@ -144,6 +145,7 @@ void add_procedure_keys(std::vector<Key>& keys, Config& config) {
   add_locating_keys(keys, config);
   add_emergency_keys(keys, config.control.emergency);
   add_media_keys(keys, config.control.media);
+  add_policy_keys(keys, config);
 }
 
 }  // namespace pcscf::daemon

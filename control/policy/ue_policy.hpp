@@ -1,0 +1,19 @@
+// What policy keeps for one UE.
+#pragma once
+
+#include "common/memory/pool.hpp"
+
+namespace pcscf::control {
+
+struct PolicySession;
+
+struct UePolicy {
+  /// The session for its signalling path.
+  Handle<PolicySession> path;
+  /// The access type that it last named is one that N5 serves.
+  bool on_n5_access = false;
+  /// The bearer that carries its SIP is reported lost.
+  bool unreachable = false;
+};
+
+}  // namespace pcscf::control
