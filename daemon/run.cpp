@@ -5,6 +5,7 @@
 
 #include "daemon/log.hpp"
 #include "daemon/management/management.hpp"
+#include "daemon/monitoring/monitor.hpp"
 #include "daemon/os/file.hpp"
 #include "daemon/shard/shards.hpp"
 #include "daemon/state/token_key.hpp"
@@ -35,6 +36,7 @@ void run(const Config& config) {
   const NodeView node{config.control.name, fast_path->describe(), steady_now(),
                       shards.counters(),   shards.errands(),      health};
   log(LogLevel::info, node.fast_path);
+  const Monitor monitor(config, shards, *fast_path, health);
 
   // This thread becomes the service thread.
   Service service;

@@ -119,6 +119,8 @@ class FastPath {
   virtual std::string describe() const = 0;
   /// Access, then core, as they are now. For any thread but a shard's.
   virtual std::vector<LinkStatus> links() const = 0;
+  /// tcp.max_connections, or less where the limit on open files is lower.
+  virtual uint32_t connections_per_shard() const = 0;
 };
 
 }  // namespace pcscf::dataplane

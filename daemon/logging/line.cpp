@@ -23,14 +23,7 @@ std::string bounded_ascii(std::string_view bytes) {
   return as_ascii(bytes.substr(0, max_text_size)) + (bytes.size() > max_text_size ? "..." : "");
 }
 
-std::string quote(std::string_view ascii, std::string_view to_escape) {
-  std::string result = "\"";
-  for (const char c : ascii) {
-    if (to_escape.find(c) != to_escape.npos) result += '\\';
-    result += c;
-  }
-  return result + '"';
-}
+std::string quote(std::string_view ascii, std::string_view marks) { return '"' + escaped(ascii, marks) + '"'; }
 
 std::string json_string(std::string_view bytes) { return quote(bounded_ascii(bytes), "\"\\"); }
 
@@ -51,6 +44,15 @@ std::string as_ascii(std::string_view bytes) {
     }
   }
   return ascii;
+}
+
+std::string escaped(std::string_view text, std::string_view marks) {
+  std::string result;
+  for (const char c : text) {
+    if (marks.find(c) != marks.npos) result += '\\';
+    result += c;
+  }
+  return result;
 }
 
 std::string format_line(LogFormat format, std::chrono::system_clock::time_point time, LogLevel level,

@@ -1,16 +1,8 @@
 #include "daemon/monitoring/alarms.hpp"
 
-#include <array>
-
 #include "daemon/log.hpp"
 
 namespace pcscf::daemon {
-
-std::string_view name_of(AlarmKind kind) {
-  constexpr std::array names{"peer_down",    "link_down",     "overload",      "capacity",
-                             "icv_failures", "store_failing", "store_damaged", "redundancy_lost"};
-  return names.at(static_cast<size_t>(kind));
-}
 
 void Alarms::raise(AlarmKind kind, const std::string& subject, std::string text) {
   const std::lock_guard lock(mutex_);

@@ -1,6 +1,7 @@
 // The conditions that need an operator. Each is raised once and cleared once; the log, the shell and SNMP follow.
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -12,7 +13,7 @@
 
 namespace pcscf::daemon {
 
-/// The names are public.
+/// The names are public, and so is the order, which numbers the notifications in mib/PCSCF-MIB.txt.
 enum class AlarmKind : uint8_t {
   peer_down,
   link_down,
@@ -23,7 +24,9 @@ enum class AlarmKind : uint8_t {
   store_damaged,
   redundancy_lost,
 };
-std::string_view name_of(AlarmKind kind);
+inline constexpr std::array alarm_names{"peer_down",    "link_down",     "overload",      "capacity",
+                                        "icv_failures", "store_failing", "store_damaged", "redundancy_lost"};
+inline std::string_view name_of(AlarmKind kind) { return alarm_names.at(static_cast<size_t>(kind)); }
 
 struct Alarm {
   AlarmKind kind;

@@ -20,10 +20,15 @@ class NodeCounters {
   template <class Set>
   Set& add() {
     const auto set = std::make_shared<Set>();
-    const std::lock_guard lock(mutex_);
-    sets_.push_back(set);
-    views_.push_back(set->view());
+    adopt(set->view(), set);
     return *set;
+  }
+
+  /// Takes a list that `owner` keeps alive, or that lives for ever.
+  void adopt(CounterView view, std::shared_ptr<void> owner = {}) {
+    const std::lock_guard lock(mutex_);
+    sets_.push_back(std::move(owner));
+    views_.push_back(view);
   }
 
   std::vector<CounterView> views() const {

@@ -119,6 +119,7 @@ class DpdkFastPath final : public FastPath {
   }
 
   std::vector<LinkStatus> links() const override { return network_.link_status(); }
+  uint32_t connections_per_shard() const override { return stream_commons_.connections_per_shard(); }
 
  private:
   int twin_index(Side side) const { return network_.link_of(side).twin.interface().index(); }

@@ -8,7 +8,10 @@
 #include "control/counters.hpp"
 #include "daemon/config/key.hpp"
 #include "daemon/counters.hpp"
+#include "daemon/logging/counters.hpp"
+#include "daemon/metrics/counters.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/snmp/counters.hpp"
 #include "daemon/store/counters.hpp"
 #include "dataplane/counters.hpp"
 #include "dataplane/sigcomp/counters.hpp"
@@ -22,6 +25,9 @@ const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
     {"Control plane", control::counter_info},
     {"Writing the store", store_writing::counter_info},
     {"Reading the store", store_reading::counter_info},
+    {"Log", logging::counter_info},
+    {"Metrics", metrics::counter_info},
+    {"SNMP", snmp::counter_info},
     {"Daemon", counter_info}};
 
 std::string read_page(const std::string& name) { return read_file(PCSCF_SOURCE_DIR "/docs/" + name, 1 << 20); }

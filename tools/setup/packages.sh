@@ -7,7 +7,7 @@ pcscf_packages() {
     build)
       echo g++ cmake ninja-build pkgconf ccache mold
       echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev libpugixml-dev libc-ares-dev
-      echo libconfig++-dev libfmt-dev libspdlog-dev libcli11-dev libasio-dev nlohmann-json3-dev
+      echo libconfig++-dev libfmt-dev libcli11-dev libasio-dev nlohmann-json3-dev
       echo libgtest-dev zlib1g-dev libnghttp2-dev libsqlite3-dev libhiredis-dev libedit-dev libsnmp-dev libcap-dev
       echo libprotozero-dev
       echo librte-net-af-packet23 librte-net-af-xdp23 librte-net-memif23 librte-net-tap23 librte-net-virtio23
@@ -18,6 +18,7 @@ pcscf_packages() {
     interop)
       echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables baresip-core kamailio
       echo freediameterd freediameter-extensions nodejs snmp snmpd snmptrapd smitools prometheus
+      echo erlang-snmp strace
       echo redis-server keepalived
       ;;
     bench) echo kamailio sip-tester ;;
