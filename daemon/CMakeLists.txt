@@ -1,5 +1,6 @@
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig++)
 pkg_check_modules(CARES REQUIRED IMPORTED_TARGET libcares)
+pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.38)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
@@ -8,7 +9,7 @@ add_subdirectory(commands)
 
 pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane
               PRIVATE PkgConfig::LIBCONFIG PkgConfig::CARES resolv netsnmpagent netsnmp fmt::fmt Threads::Threads)
-target_link_libraries(pcscf_daemon PRIVATE PkgConfig::SQLITE PkgConfig::SODIUM PkgConfig::HIREDIS)
+target_link_libraries(pcscf_daemon PRIVATE PkgConfig::HIREDIS PkgConfig::SQLITE PkgConfig::SODIUM PkgConfig::HIREDIS)
 target_compile_definitions(pcscf_daemon PUBLIC PCSCF_VERSION="${PROJECT_VERSION}")
 
 # The configuration is read once; optimising it would only lengthen the build.

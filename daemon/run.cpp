@@ -7,6 +7,7 @@
 #include "daemon/management/management.hpp"
 #include "daemon/monitoring/monitor.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/redundancy/pair.hpp"
 #include "daemon/shard/shards.hpp"
 #include "daemon/state/token_key.hpp"
 #include "daemon/store/keeper.hpp"
@@ -29,10 +30,17 @@ void run(const Config& config) {
 
   Health health;
   std::optional<Keeper> keeper;
-  if (auto store = open_store(config, health)) keeper.emplace(config, std::move(store), health);
+  auto store = open_store(config, health);
+  auto* const redis = dynamic_cast<RedisStore*>(store.get());
+  if (store) keeper.emplace(config, std::move(store), health);
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
   Shards shards(*fast_path, config, token_key, keeper ? keeper->channels() : std::span<StoreChannel>{});
-  if (keeper) keeper->start_alone();
+  std::optional<PairedNode> pair;
+  if (config.redundancy.enabled()) {
+    pair.emplace(PairParts{config, token_key, *fast_path, shards.vitals(), health}, *redis, *keeper);
+  } else if (keeper) {
+    keeper->start_alone();
+  }
   const NodeView node{config.control.name, fast_path->describe(), steady_now(),
                       shards.counters(),   shards.errands(),      health};
   log(LogLevel::info, node.fast_path);

@@ -8,11 +8,9 @@ namespace {
 
 void render_status(const Piece& piece, Page& page) {
   const Json& status = piece.value;
-  Table rows{{"name", cell(status.at("name"))},
-             {"version", cell(status.at("version"))},
-             {"uptime", format_seconds(status.at("uptime_seconds"))},
-             {"shards", cell(status.at("shards"))},
-             {"fast path", cell(status.at("fast_path"))}};
+  Table rows{{"name", cell(status.at("name"))},     {"version", cell(status.at("version"))},
+             {"role", cell(status.at("role"))},     {"uptime", format_seconds(status.at("uptime_seconds"))},
+             {"shards", cell(status.at("shards"))}, {"fast path", cell(status.at("fast_path"))}};
   for (const auto& gauge : status.at("gauges").items()) rows.push_back({gauge.key(), cell(gauge.value())});
   page.table(rows);
 }
@@ -30,7 +28,7 @@ void render_counters(const Piece& piece, Page& page) {
 
 void add_node_commands(std::vector<Command>& all) {
   all.push_back({.name = "show status",
-                 .help = "name, version, uptime, shards, fast path and present levels",
+                 .help = "name, version, role, uptime, shards, fast path and present levels",
                  .render = render_status});
   all.push_back({.name = "show counters",
                  .help = "the counters that are not 0, summed over the shards",

@@ -47,6 +47,9 @@ void check_paired_side(const std::string& side, const dataplane::InterfaceSettin
 
 void check_failover(const Config& config, const Blame& blame) {
   check_redis(config.redis, blame);
+  if (config.redis.enabled() && config.store.backend == StoreSettings::Backend::none) {
+    blame({"store.backend"}, "turns off the store that the redis group asks for; remove one of the two");
+  }
   const RedundancySettings& pair = config.redundancy;
   const dataplane::Settings& sides = config.dataplane;
   const bool has_peer = pair.peer.port != Port::none;

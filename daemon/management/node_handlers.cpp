@@ -30,6 +30,7 @@ Json show_status(const NodeView& node) {
   add_to(gauges, read_counters(node.health.counters.views(), true));
   return {{"name", node.name},
           {"version", version},
+          {"role", name_of(node.health.role)},
           {"uptime_seconds", (steady_now() - node.started) / std::chrono::seconds{1}},
           {"shards", node.counters.size()},
           {"fast_path", node.fast_path},

@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <fstream>
 #include <utility>
@@ -79,15 +80,6 @@ void Sentry::keep_gate(Time now) {
   counters_.set(redundancy::Counter::redundancy_active, now < deadline ? 1 : 0);
 }
 
-bool Sentry::shards_respond(Time now) {
-  if (*shards_silent_ == 0) {
-    shards_asked_at_ = now;
-    *shards_silent_ = parts_.mailboxes.size();
-    for (Mailbox& mailbox : parts_.mailboxes) mailbox.post([silent = shards_silent_](auto&&...) { --*silent; });
-  }
-  return now - shards_asked_at_ < length_;
-}
-
 unsigned Sentry::fitness(Time now) {
   unsigned links = 0;
   for (Witnesses* const side : {&access_witnesses_, &core_witnesses_}) {
@@ -97,7 +89,8 @@ unsigned Sentry::fitness(Time now) {
   counters_.set(redundancy::Counter::redundancy_links_up, links);
   const Stance stance = stance_;
   const bool holds_lease = now < lease_.valid_until();
-  if (!shards_respond(now) || (!holds_lease && stance != Stance::ready)) return 0;
+  const auto hangs = [&](const ShardVitals& shard) { return now - shard.heartbeat.load() >= length_; };
+  if (std::ranges::any_of(parts_.shards, hangs) || (!holds_lease && stance != Stance::ready)) return 0;
   return priority_when_ready + links * priority_for_link + (holds_lease ? priority_for_lease : 0);
 }
 

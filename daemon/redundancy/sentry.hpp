@@ -2,18 +2,17 @@
 #pragma once
 
 #include <atomic>
-#include <memory>
 #include <mutex>
 #include <span>
 #include <thread>
 
 #include "daemon/config/config.hpp"
 #include "daemon/monitoring/health.hpp"
+#include "daemon/monitoring/shard_vitals.hpp"
 #include "daemon/redundancy/counters.hpp"
 #include "daemon/redundancy/peer_link.hpp"
 #include "daemon/redundancy/shared_addresses.hpp"
 #include "daemon/redundancy/witnesses.hpp"
-#include "daemon/shard/mailbox.hpp"
 
 namespace pcscf::daemon {
 
@@ -22,7 +21,7 @@ struct PairParts {
   const Config& config;
   const HashKey& token_key;
   dataplane::FastPath& fast_path;
-  std::span<Mailbox> mailboxes;
+  std::span<const ShardVitals> shards;
   Health& health;
 };
 
@@ -47,7 +46,6 @@ class Sentry {
  private:
   void tick(Time now);
   void keep_gate(Time now);
-  bool shards_respond(Time now);
   unsigned fitness(Time now);
   bool publish(unsigned priority) const;
 
@@ -69,9 +67,6 @@ class Sentry {
   Time last_tick_{};
   Time next_round_{};
   Time quiet_until_{};
-  Time shards_asked_at_{};
-  /// The letters that ask may outlive us.
-  std::shared_ptr<std::atomic<size_t>> shards_silent_ = std::make_shared<std::atomic<size_t>>(0);
   unsigned announcements_ = 0;
   Time next_announcement_{};
   std::jthread thread_;

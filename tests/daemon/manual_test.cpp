@@ -11,6 +11,8 @@
 #include "daemon/logging/counters.hpp"
 #include "daemon/metrics/counters.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/redis/counters.hpp"
+#include "daemon/redundancy/counters.hpp"
 #include "daemon/snmp/counters.hpp"
 #include "daemon/store/counters.hpp"
 #include "dataplane/counters.hpp"
@@ -28,6 +30,8 @@ const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
     {"Log", logging::counter_info},
     {"Metrics", metrics::counter_info},
     {"SNMP", snmp::counter_info},
+    {"Redis", redis::counter_info},
+    {"A pair", redundancy::counter_info},
     {"Daemon", counter_info}};
 
 std::string read_page(const std::string& name) { return read_file(PCSCF_SOURCE_DIR "/docs/" + name, 1 << 20); }

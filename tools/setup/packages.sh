@@ -21,7 +21,7 @@ pcscf_packages() {
       echo erlang-snmp strace
       echo redis-server keepalived
       ;;
-    bench) echo kamailio sip-tester ;;
+    bench) echo redis-server keepalived kamailio sip-tester ;;
     lint) echo python3 clang-format-19 clang-tidy-19 libclang-rt-19-dev shellcheck flake8 mypy ;;
     fuzz) echo clang-19 libclang-rt-19-dev llvm-19 ;;
     *) return 1 ;;

@@ -1,0 +1,1 @@
+pcscf_test(redundancy_tests pcscf_daemon)
