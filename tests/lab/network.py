@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import signal
 
 from lab.core import Core
 from lab.daemon import Daemon, configuration
@@ -9,7 +10,7 @@ from lab.namespace import Namespace
 from lab.phone import Phone
 from lab.plain_phone import PlainPhone
 from lab.vlan_switch import VlanSwitch
-from lab.waiting import wait_for
+from lab.waiting import PATIENCE, wait_for
 
 PCSCF_ACCESS = {4: "192.0.2.1", 6: "2001:db8:a::1"}
 PHONE = {4: "192.0.2.10", 6: "2001:db8:a::10"}
@@ -74,8 +75,18 @@ class Lab:
         if core_family == 6:
             changes["core"] = {**IPV6_CORE, **changes.get("core", {})}
         self.daemon = Daemon(machine or self.node, self.folder, text or configuration(**changes))
-        self.owned.callback(self.daemon.stop)
+        self.owned.callback(lambda: self.daemon.stop())
         return self
+
+    def restart(self, *phones, manner=signal.SIGKILL, meanwhile=lambda: None, **changes):
+        """Ends pcscfd with a signal, and returns a new one. `phones` are those that will hear from it on their SAs."""
+        self.daemon.process.send_signal(manner)
+        assert self.daemon.process.wait(PATIENCE) == (-manner if manner == signal.SIGKILL else 0), self.daemon.log()
+        meanwhile()
+        self.daemon = Daemon(self.daemon.machine, self.folder, configuration(**changes))
+        for phone in phones:
+            phone.expect_jump()
+        return self.daemon
 
     def phone(self, address=PHONE[4], namespace=None):
         if namespace is None:

@@ -17,7 +17,7 @@ class Phone(Handset):
     def __init__(self, namespace, address, pcscf, number):
         super().__init__(address, pcscf, number)
         self.outbound = self.inbound = self.resets = None
-        self.last_sequence = 0
+        self.last_sequence, self.may_jump = 0, False
         self.sender = RawSender(namespace, address)
         self.clear = namespace.socket(family_of(address), socket.SOCK_DGRAM)
         self.clear.bind((address, self.port))
@@ -29,6 +29,10 @@ class Phone(Handset):
         self.outbound, self.resets = (association(self.sa_set, sa) for sa in self.sa_set.outbound)
         self.inbound = association(self.sa_set, self.sa_set.inbound[0])
         self.last_sequence = 0
+
+    def expect_jump(self):
+        """The next sequence number that skips some is in order. None may ever repeat or fall."""
+        self.may_jump = True
 
     def seal(self, message, source_port=None, destination_port=None):
         """The next ESP packet on the SA from our client port to the P-CSCF's server port."""
@@ -59,6 +63,8 @@ class Phone(Handset):
         self.last_sequence += 1
         spi, sequence = int.from_bytes(esp[:4], "big"), int.from_bytes(esp[4:8], "big")
         assert (spi, opened.sport, opened.dport) == self.sa_set.inbound[0]
+        if self.may_jump and sequence > self.last_sequence:
+            self.last_sequence, self.may_jump = sequence, False
         assert sequence == self.last_sequence
         if not isinstance(opened, TCP):
             return bytes(opened.payload)

@@ -11,15 +11,16 @@ Report = dict[str, Any]
 
 class Simulator:
     def __init__(self, lab: Lab, steps: list[str], options: Command, cpu: int | None = None,
-                 first_phone: str | None = None) -> None:
+                 first_phone: str | None = None, plays_core: bool = True) -> None:
         """Returns once it is ready for the first step."""
         at = lab.addresses
         command: Command = [program("pcscf-sim"), "--json", "--pause", "--pcscf", at.pcscf_access,
-                            "--address", first_phone or at.first_phone, "--core", at.core, *options, *steps]
+                            "--address", first_phone or at.first_phone, *["--core", at.core] * plays_core, *options,
+                            *steps]
         if lab.wire == "memif":
             command = [*command, "--access-device", lab.device("access", "client"), "--gateway", at.gateway,
                        "--core-device", lab.device("core", "client"), "--run-dir", lab.folder]
-        self._log = lab.folder / "pcscf-sim.log"
+        self._log = lab.folder / ("pcscf-sim.log" if plays_core else f"phones-{first_phone}.log")
         with self._log.open("w") as log:
             self.process = lab.world.start(command, cpu=cpu, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log)
         lab.enter_context(self.process)

@@ -30,12 +30,23 @@ Node::~Node() { run_out(); }
 
 void Node::restart() {
   if (pcscf_) run_out();
+  start(false);
+}
+
+void Node::crash() {
+  installed.clear();
+  held.clear();
+  compartments.clear();
+  start(true);
+}
+
+void Node::start(bool persistent) {
   outbox_.clear();
   questions.clear();
   reported_.assign(control::counter_info.size(), 0);
   pcscf_.reset();
-  pcscf_ =
-      std::make_unique<control::Pcscf>(control::ShardSetup{settings, shard_index_, token_key, random_, *this}, now);
+  pcscf_ = std::make_unique<control::Pcscf>(
+      control::ShardSetup{settings, shard_index_, token_key, random_, *this, persistent}, now);
 }
 
 void Node::run_out() {

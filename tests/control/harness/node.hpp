@@ -37,6 +37,9 @@ class Node final : control::Output {
 
   /// Lets all state run out, checks that it did, and starts afresh with the present `settings`.
   void restart();
+  /// Loses all state at once, and starts afresh with a store, and so passive.
+  void crash();
+  control::Pcscf& pcscf() { return *pcscf_; }
 
   void receive(const Flow& flow, std::string_view text);
   void wait(Duration length);
@@ -95,6 +98,7 @@ class Node final : control::Output {
   void check_towards_ue(const Packet& packet) const;
   std::string busy_gauges() const;
   void run_out();
+  void start(bool persistent);
 
   unsigned shard_index_;
   Random random_;

@@ -56,14 +56,16 @@ void RecordFile::add(const std::string& lines) {
 }
 
 std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message, size_t compressed_bytes) {
+  const sip::MessageIndex index(message);
   return fmt::format(
       R"({{"microseconds":{},"side":"{}","sent":{},"local":"{}","remote":"{}","esp":{},"tcp":{},"bytes":{},)"
-      R"("compressed_bytes":{},"line":{},"cseq":{}}})"
+      R"("compressed_bytes":{},"line":{},"cseq":{},"call_id":{},"monotonic_ms":{}}})"
       "\n",
       time.count(), flow.side == Side::core ? "core" : "access", sent, flow.local.to_string(), flow.remote.to_string(),
       static_cast<bool>(flow.sa_set), flow.transport == Transport::tcp, message.size(), compressed_bytes,
       json_string(printable(message.substr(0, message.find('\r')))),
-      json_string(printable(sip::MessageIndex(message).value(sip::HeaderId::cseq))));
+      json_string(printable(index.value(sip::HeaderId::cseq))),
+      json_string(printable(index.value(sip::HeaderId::call_id))), steady_now().time_since_epoch().count());
 }
 
 std::string wireshark_lines(const SaSetSpec& spec) {

@@ -1,0 +1,39 @@
+"""pcscf-sim's phones through a restart, and the trial that judges restarts."""
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+TOOLS = Path(__file__).resolve().parents[2] / "tools"
+sys.path.insert(0, str(TOOLS))
+
+from lab.network import Lab, wait_for  # noqa: E402
+from lab.pcscfd import Pcscfd  # noqa: E402
+from lab.simulator import Simulator, problems  # noqa: E402
+
+
+@pytest.mark.parametrize("transport", ["udp", "tcp"])
+def test_compressing_phones_go_on_after_a_restart(transport):
+    groups = "transport = { udp_limit_bytes = 0; };" if transport == "udp" else ""
+    with Lab("veth") as lab:
+        pcscfd = Pcscfd(lab, groups=groups)
+        phones = Simulator(lab, ["register", "call", "call", "refresh"],
+                           ["--phones", 4, "--sigcomp", "--transport", transport])
+        assert [problems(phones.step()) for _ in range(2)] == ["", ""]
+        pcscfd.stop()
+
+        pcscfd = Pcscfd(lab, "shards = 2;", groups)
+        wait_for(lambda: pcscfd.counters()["tcp_lost_probed"] == (8 if transport == "tcp" else 0), "the probes")
+        assert [problems(phones.step()) for _ in range(2)] == ["", ""]
+        summary, counters = phones.finish(), pcscfd.counters()
+        pcscfd.stop()
+    assert summary["ok"] and "esp_replay" not in summary["dropped"]
+    assert counters["sigcomp_state_not_found"] >= 1 and counters["sigcomp_compartments"] == 4
+    assert counters["register_challenges"] == 0
+
+
+def test_the_restart_trial_notices_lost_registrations_and_calls():
+    trial = subprocess.run([TOOLS / "bench", "restart", "--kills", "1", "--phones", "100", "--t1", "50", "--seed", "1",
+                            "--sabotage", "ues"], capture_output=True, text=True, timeout=300)
+    assert trial.returncode == 1 and "failed: registrations_lost, calls_not_ended" in trial.stderr, trial.stdout
