@@ -1,0 +1,2 @@
+pcscf_test(monitoring_tests pcscf_daemon)
+pcscf_python_test(monitoring)

@@ -1,0 +1,67 @@
+"""Each alarm, provoked, as snmptrapd hears of it."""
+
+import select
+
+from lab import calls
+from lab.core import Core
+from lab.network import PCSCF_CORE, add_addresses
+from lab.packets import tampered
+from lab.sip import Message
+from lab.waiting import wait_for
+
+
+def answer_checks(*cores):
+    for core in cores:
+        while select.select([core.socket], [], [], 0)[0]:
+            core.send(Message.parse(core.next_datagram()).response(200))
+
+
+def test_a_core_peer_dies_and_returns(snmp):
+    hops = ["sip:198.51.100.2:5060", "sip:198.51.100.3:5060"]
+    add_addresses(snmp.lab.home, "core1", "198.51.100.3")
+    second = Core(snmp.lab.home, "198.51.100.3", PCSCF_CORE[4])
+    snmp.start_snmpd()
+    lab = snmp.start_pcscfd(node={"shards": 2}, core={"next_hops": hops}, routing={"health_check_s": 1, "failover_ms": 2000})
+
+    def last_trap_is(name, *answering):
+        # On a slow machine the other peer may be late too, which is no concern here.
+        answer_checks(*answering)
+        return [trap[0] for trap in snmp.traps() if trap[1] == "core 198.51.100.3:5060"][-1:] == [name]
+
+    def shows(state, *answering):
+        answer_checks(*answering)
+        return snmp.named().get('pcscfPeerDetail."core 198.51.100.3:5060"') == state
+
+    wait_for(lambda: shows("answering", lab.core, second), "the peer to be up")
+    wait_for(lambda: last_trap_is("pcscfPeerDownRaised", lab.core), "the peer to die")
+    snmp.expect({'pcscfPeerUp."core 198.51.100.3:5060"': "false(2)",
+                 'pcscfAlarmText.peerDown."core 198.51.100.3:5060"': "it does not answer"})
+    wait_for(lambda: last_trap_is("pcscfPeerDownCleared", lab.core, second), "the peer to return")
+
+
+def test_a_link_loses_its_carrier(snmp):
+    lab = snmp.start()
+    lab.access.run("ip link set access1 down")
+    assert snmp.expect_trap("pcscfLinkDownRaised", "access") == "access0 has no carrier"
+    snmp.expect({"pcscfLinkUp.access": "false(2)", "pcscfLinkUp.core": "true(1)", "pcscfActiveAlarms.0": "1"})
+    lab.access.run("ip link set access1 up")
+    snmp.expect_trap("pcscfLinkDownCleared", "access")
+
+
+def test_a_pool_fills_and_empties(snmp):
+    lab = snmp.start(limits={"dialogs": 4}, alarms={"capacity_percent": 50})
+    phone = lab.registered_phone()
+    dialogs = [calls.connect(phone, phone.originate("INVITE"), lab.core)[0] for _ in range(2)]
+    assert "is at 2 of 4" in snmp.expect_trap("pcscfCapacityRaised", "limits.dialogs")
+    for dialog in dialogs:
+        calls.hang_up(dialog, lab.core)
+    snmp.expect_trap("pcscfCapacityCleared", "limits.dialogs")
+
+
+def test_a_burst_of_icv_failures(snmp):
+    lab = snmp.start(alarms={"icv_failures": 5, "icv_window_s": 1})
+    phone = lab.registered_phone()
+    packet = tampered(phone.seal(phone.originate("MESSAGE")), -1)
+    text = snmp.expect_trap("pcscfIcvFailuresRaised", "access", lambda: [phone.sender.send(packet) for _ in range(5)])
+    assert text.endswith("failed the integrity check within 1 s")
+    snmp.expect_trap("pcscfIcvFailuresCleared", "access")

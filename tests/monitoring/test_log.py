@@ -1,0 +1,50 @@
+"""The running daemon's log."""
+
+import contextlib
+import json
+import os
+import signal
+import subprocess
+
+from lab import calls
+from lab.daemon import BIN
+from lab.waiting import PATIENCE, wait_for
+from scraping import samples
+from settings import QUICK_ALARMS
+
+
+def test_json_lines_sum_up_what_the_shards_refused(lab):
+    lab.wire().start(log={"format": "json", "refusal_summary_s": 1})
+    phone = lab.phone()
+    for _ in range(25):
+        phone.clear.sendto(b"\x1b[2J\r\n\r\n", (phone.pcscf, 5060))
+
+    def lines():
+        return [json.loads(line) for line in lab.daemon.log().split("\n")[:-1]]
+
+    wait_for(lambda: sum(line.get("sip_malformed", 0) for line in lines() if line["message"] == "refused") == 25, "the sum")
+    assert all({"time", "level", "message"} <= line.keys() for line in lines())
+
+
+def test_a_blocked_standard_error_holds_up_nothing(lab):
+    lab.wire().start(alarms=QUICK_ALARMS).daemon.process.terminate()
+    lab.daemon.process.wait(PATIENCE)
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    with contextlib.suppress(BlockingIOError):
+        while True:
+            os.write(writer, b"\n" * 4096)
+    os.set_blocking(writer, True)
+    with lab.node.entered():
+        daemon = subprocess.Popen(["setpriv", "--pdeathsig=KILL", BIN / "pcscfd", "--config", "pcscfd.conf"],
+                                  cwd=lab.folder, stderr=writer)
+    for undo in lambda: os.close(reader), lambda: os.close(writer), daemon.kill:
+        lab.owned.callback(undo)
+    wait_for(lab.daemon.socket.exists, "pcscfd to start")
+    for state, active in ("down", 1), ("up", 0):
+        lab.home.run(f"ip link set core1 {state}")
+        wait_for(lambda: samples(lab)['pcscf_alarms{kind="link_down"}'] == active, "a change, which is logged")
+    assert lab.daemon.status()["name"] == "pcscf.example"
+    calls.call_both_ways(lab.registered_phone(), lab.core)
+    daemon.send_signal(signal.SIGTERM)
+    assert daemon.wait(PATIENCE) == 0
