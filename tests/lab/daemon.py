@@ -42,7 +42,8 @@ class Daemon:
         self.log_file = folder / "pcscfd.log"
         self.socket = folder / re.search(r'run_dir = "(.*?)"', text)[1] / "control.sock"
         self.process = machine.start([BIN / "pcscfd", "--config", "pcscfd.conf"], folder, self.log_file)
-        wait_for(lambda: "ready" in self.log() or self.process.poll() is not None, "pcscfd to start", 3 * PATIENCE)
+        wait_for(lambda: re.search(r"\bready\b", self.log()) or self.process.poll() is not None, "pcscfd to start",
+                 3 * PATIENCE)
         assert self.process.poll() is None, self.log()
 
     def log(self):
