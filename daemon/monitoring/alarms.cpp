@@ -9,7 +9,8 @@ void Alarms::raise(AlarmKind kind, const std::string& subject, std::string text)
   const auto [entry, is_new] =
       active_.try_emplace({kind, subject}, Alarm{kind, subject, std::move(text), std::chrono::system_clock::now()});
   if (!is_new) return;
-  log(LogLevel::warning, "alarm " + std::string(name_of(kind)) + " raised for " + subject + ": " + entry->second.text);
+  log(LogLevel::warning, "alarm " + std::string(name_of(kind)) + " raised for " + subject + ": " + entry->second.text,
+      {{"raised", name_of(kind)}, {"subject", subject}});
   if (watcher_) watcher_(entry->second, true);
 }
 
@@ -17,7 +18,8 @@ void Alarms::clear(AlarmKind kind, const std::string& subject) {
   const std::lock_guard lock(mutex_);
   const auto entry = active_.extract({kind, subject});
   if (!entry) return;
-  log(LogLevel::info, "alarm " + std::string(name_of(kind)) + " cleared for " + subject);
+  log(LogLevel::info, "alarm " + std::string(name_of(kind)) + " cleared for " + subject,
+      {{"cleared", name_of(kind)}, {"subject", subject}});
   if (watcher_) watcher_(entry.mapped(), false);
 }
 

@@ -79,7 +79,8 @@ TEST(Log, ObeysItsLevelAndItsLimitExceptForTheAudit) {
   };
   EXPECT_EQ(count("hidden"), 0U);
   EXPECT_EQ(count("info: audited\n"), 500U);
-  EXPECT_EQ(count("debug: chatter\n") + log_counters().values[static_cast<size_t>(Counter::log_lines_suppressed)], 5000U);
+  EXPECT_EQ(count("debug: chatter\n") + log_counters().values[static_cast<size_t>(Counter::log_lines_suppressed)],
+            5000U);
   EXPECT_GT(count("debug: log lines suppressed"), 0U);
 }
 

@@ -47,8 +47,8 @@ class NetSnmp:
 
     def serve(self, program, *options):
         log = self.folder / f"{program}.log"
-        process = self.lab.node.start([*self.environment, program, "-f", "-Lo", "-C", "-c", f"{program}.conf", *options],
-                                      self.folder, log)
+        command = [*self.environment, program, "-f", "-Lo", "-C", "-c", f"{program}.conf", *options]
+        process = self.lab.node.start(command, self.folder, log)
         wait_for(lambda: "NET-SNMP version" in log.read_text() or process.poll() is not None, f"{program} to start")
         assert process.poll() is None, log.read_text()
         return process

@@ -52,7 +52,8 @@ TEST_F(Rules, AFlappingLinkNeitherRaisesNorClears) {
 }
 
 TEST_F(Rules, TheFullestShardRaisesCapacityAtNinetyPercentAndClearsItBelowEightyOne) {
-  const std::pair<uint64_t, std::string> steps[] = {{899, ""}, {900, "limits.ues"}, {810, "limits.ues"}, {809, ""}, {899, ""}};
+  const std::pair<uint64_t, std::string> steps[] = {
+      {899, ""}, {900, "limits.ues"}, {810, "limits.ues"}, {809, ""}, {899, ""}};
   for (const auto& [ues, active] : steps) {
     set("ues", {500, ues});
     EXPECT_EQ(after(10s), active) << ues;

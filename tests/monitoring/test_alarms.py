@@ -21,7 +21,8 @@ def test_a_core_peer_dies_and_returns(snmp):
     add_addresses(snmp.lab.home, "core1", "198.51.100.3")
     second = Core(snmp.lab.home, "198.51.100.3", PCSCF_CORE[4])
     snmp.start_snmpd()
-    lab = snmp.start_pcscfd(node={"shards": 2}, core={"next_hops": hops}, routing={"health_check_s": 1, "failover_ms": 2000})
+    lab = snmp.start_pcscfd(node={"shards": 2}, core={"next_hops": hops},
+                            routing={"health_check_s": 1, "failover_ms": 2000})
 
     def last_trap_is(name, *answering):
         # On a slow machine the other peer may be late too, which is no concern here.

@@ -5,6 +5,7 @@ import json
 import os
 import signal
 import subprocess
+from datetime import datetime
 
 from lab import calls
 from lab.daemon import BIN
@@ -13,17 +14,21 @@ from scraping import samples
 from settings import QUICK_ALARMS
 
 
-def test_json_lines_sum_up_what_the_shards_refused(lab):
-    lab.wire().start(log={"format": "json", "refusal_summary_s": 1})
+def test_json_lines_tell_of_refusals_and_alarms(lab):
+    lab.wire().start(log={"format": "json", "refusal_summary_s": 1}, alarms=QUICK_ALARMS)
     phone = lab.phone()
     for _ in range(25):
         phone.clear.sendto(b"\x1b[2J\r\n\r\n", (phone.pcscf, 5060))
 
-    def lines():
-        return [json.loads(line) for line in lab.daemon.log().split("\n")[:-1]]
+    def lines(start):
+        parsed = map(json.loads, lab.daemon.log().split("\n")[:-1])
+        return [line for line in parsed if line["message"].startswith(start)]
 
-    wait_for(lambda: sum(line.get("sip_malformed", 0) for line in lines() if line["message"] == "refused") == 25, "the sum")
-    assert all({"time", "level", "message"} <= line.keys() for line in lines())
+    wait_for(lambda: sum(line.get("sip_malformed", 0) for line in lines("refused")) == 25, "the refusals")
+    lab.home.run("ip link set core1 down")
+    (alarm,) = wait_for(lambda: lines("alarm"), "an alarm")
+    assert (alarm["level"], alarm["raised"], alarm["subject"]) == ("warning", "link_down", "core")
+    assert datetime.fromisoformat(alarm["time"]).tzinfo
 
 
 def test_a_blocked_standard_error_holds_up_nothing(lab):

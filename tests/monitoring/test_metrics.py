@@ -28,7 +28,8 @@ def test_the_metrics_match_the_traffic_and_promtool_finds_nothing(lab):
         'pcscf_sip_responses_total{direction="received",class="1xx"}': 4,
         'pcscf_sip_responses_total{direction="sent",class="1xx"}': 6,
         'pcscf_sip_responses_total{direction="sent",class="4xx"}': 1,
-        "pcscf_registration_seconds_count": 2, "pcscf_call_setup_seconds_count": 2, "pcscf_processing_seconds_count": 27,
+        "pcscf_registration_seconds_count": 2, "pcscf_call_setup_seconds_count": 2,
+        "pcscf_processing_seconds_count": 27,
         'pcscf_call_setup_seconds_bucket{le="+Inf"}': 2, 'pcscf_link_up{side="core",device="core0"}': 1,
         'pcscf_peer_up{protocol="core",address="198.51.100.2:5060"}': 1, 'pcscf_alarms{kind="peer_down"}': 0,
         'pcscf_shard_up{shard="1"}': 1}

@@ -56,8 +56,9 @@ def test_a_v3_walk_matches_the_traffic_and_the_shell(snmp):
         phone.sender.send(tampered(phone.seal(message), -1))
     before = lab.daemon.expect(esp_bad_icv=3, sip_retransmissions_received=1)
     found = snmp.expect({
-        "pcscfNodeName.0": "pcscf.example", "pcscfHealthy.0": "true(1)", "pcscfRegistrations.0": "1", "pcscfSaSets.0": "1",
-        "pcscfRegisterChallenges.0": "1", "pcscfCallsOriginated.0": "1", "pcscfCallsTerminated.0": "1",
+        "pcscfNodeName.0": "pcscf.example", "pcscfHealthy.0": "true(1)", "pcscfRegistrations.0": "1",
+        "pcscfSaSets.0": "1", "pcscfRegisterChallenges.0": "1", "pcscfCallsOriginated.0": "1",
+        "pcscfCallsTerminated.0": "1",
         "pcscfCallsAnswered.0": "2", "pcscfEspBadIcv.0": "3", "pcscfEspReplay.0": "0", "pcscfLinkUp.access": "true(1)",
         "pcscfLinkDevice.core": "core0", 'pcscfPeerDetail."core 198.51.100.2:5060"': "answering",
         'pcscfCounterValue."sip_retransmissions_received"': "1", "pcscfShardUp.2": "true(1)"})
@@ -78,7 +79,7 @@ def test_a_v3_walk_matches_the_traffic_and_the_shell(snmp):
         assert int(found[f"{scalar}.0"]) == after[name], scalar
     # With no alarm active, that is all there is: every other object is served, and nothing that the MIB lacks.
     objects = set(re.findall(r"(\w+) OBJECT-TYPE\n.*\n(?: +UNITS.*\n)? +MAX-ACCESS +read-only", MIB.read_text()))
-    assert {name.split(".")[0] for name in found} == objects - {"pcscfAlarmSubject", "pcscfAlarmText", "pcscfAlarmSince"}
+    assert {name.split(".")[0] for name in found} == {name for name in objects if not name.startswith("pcscfAlarm")}
 
     # A proxy takes and sends each message once. It absorbs the repeat, answers it again, and adds two 100s.
     sip = snmp.walk(SIP)
@@ -97,4 +98,4 @@ def test_v2c_gets_and_walks_and_nothing_can_be_set(snmp):
     counter = f"{PCSCF}.1.11.1.2.{index('esp_bad_icv')}"
     assert snmp.tool(f"snmpget {V2C} -t 60 -Ov 127.0.0.1 {counter} {counter}.1").splitlines() == [
         "Counter64: 0", "No Such Instance currently exists at this OID"]
-    assert "notWritable" in snmp.tool(f"snmpset -v2c -c writer -t 60 -Ir 127.0.0.1 {PCSCF}.1.1.1.0 s other 2>&1 || true")
+    assert "notWritable" in snmp.tool(f"snmpset -v2c -c writer -t 60 -Ir 127.0.0.1 {PCSCF}.1.1.1.0 s new 2>&1 || true")
