@@ -156,6 +156,24 @@
   X(media_over_ue_limit, refusal, "A UE's calls together would exceed media.ue_max_kbps: 488, 486 or BYE.") \
   \
   X(limit_policy_sessions, refusal, "Calls and registrations for whose policy session there was no room.") \
+  X(overload_level, gauge, "What a shard lately refused for delay: 0 nothing, 1 new registrations, 2 new requests too, 3 requests in dialogs too.") \
+  X(overload_queue_delay_ms, gauge, "The longest that a message lately waited for its shard.") \
+  X(overload_waiting, gauge, "Messages in a shard's queues.") \
+  X(overload_registrations, refusal, "New registrations refused because the node is overloaded: 503.") \
+  X(overload_requests, refusal, "New requests from or to registered UEs refused because the node is overloaded: 503.") \
+  X(overload_dialogs, refusal, "Messages of dialogs and authentications under way refused because the node is overloaded: 503.") \
+  X(overload_dropped, refusal, "Messages refused for overload or for a rate that got no 503. Each is also counted by its reason.") \
+  X(overload_acks, event, "ACKs of the 503s that left no transaction.") \
+  X(overload_emergencies, event, "Emergency requests that were let past a queue or a limit.") \
+  X(limit_emergency_priority, refusal, "Claims to an emergency treated as ordinary, for overload.emergency_per_s or overload.source_emergency_per_s.") \
+  X(limit_clear, refusal, "Messages from senders who have not authenticated refused by overload.clear_per_s: 503.") \
+  X(limit_source_clear, refusal, "Messages from senders who have not authenticated dropped by overload.source_clear_per_s.") \
+  X(limit_temporary_sets, refusal, "REGISTERs refused by overload.temporary_sets: 503.") \
+  X(limit_source_temporary_sets, refusal, "REGISTERs refused by overload.source_temporary_sets: 503.") \
+  X(sa_challenge_displaced, refusal, "Unanswered challenges whose temporary SAs gave way to a new one at a limit.") \
+  X(limit_ue_rate, refusal, "Messages refused by overload.ue_messages_per_s: 503.") \
+  X(limit_ue_transactions, refusal, "Requests refused by overload.ue_transactions: 503.") \
+  X(ue_gone, refusal, "Requests given up because their UE was removed before it answered: 430.") \
   X(limit_ues, refusal, "Registrations refused because there is no room for the UE or its SAs: 503.") \
   X(limit_registrations, refusal, "Registrations refused by limits.registrations_per_ue, or for want of room.") \
   X(limit_sessions, refusal, "Sessions and dialogs refused by limits.dialogs or limits.sessions_per_ue: 503.") \

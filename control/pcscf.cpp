@@ -4,6 +4,7 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/locating/health_checks.hpp"
 #include "control/observation/noting.hpp"
+#include "control/overload/gate.hpp"
 #include "control/persistence/persistence.hpp"
 #include "control/policy/policy.hpp"
 #include "control/reg_event/reg_event.hpp"
@@ -15,7 +16,7 @@
 namespace pcscf::control {
 
 struct Pcscf::Parts final : TransactionUser {
-  Parts(const ShardSetup& setup, Time now) : context(setup, now) {}
+  Parts(const ShardSetup& setup, Time now, Pcscf& pcscf) : context(setup, now), gate(parts, registration, pcscf) {}
 
   void on_response(ClientTransaction& client, const sip::Message& response) override {
     const bool is_final = response.status() >= 200;
@@ -65,6 +66,7 @@ struct Pcscf::Parts final : TransactionUser {
     counters.set(Counter::policy_sessions, policy.sessions.size());
     counters.set(Counter::core_peers_down, locator.down_count());
     counters.set(Counter::stored_text_bytes, context.text_budget.used_bytes);
+    gate.update_gauges();
   }
 
   Context context;
@@ -74,14 +76,30 @@ struct Pcscf::Parts final : TransactionUser {
   Proxy proxy{context, ues, locator, *this};
   ProcedureParts parts{context, ues, sessions, locator, proxy};
   Registration registration{parts};
+  Gate gate;
   HealthChecks health_checks{parts};
   Policy policy{parts};
   Persistence persistence{parts};
 };
 
-Pcscf::Pcscf(const ShardSetup& setup, Time now) : parts_(std::make_unique<Parts>(setup, now)) {}
+Pcscf::Pcscf(const ShardSetup& setup, Time now) : parts_(std::make_unique<Parts>(setup, now, *this)) {}
 
 Pcscf::~Pcscf() = default;
+
+void Pcscf::on_backlog(const InputBacklog& backlog, Time now) {
+  parts_->context.now = now;
+  parts_->gate.begin_turn(backlog);
+}
+
+void Pcscf::on_arrival(const Flow& flow, std::string_view text, Time now) {
+  parts_->context.now = now;
+  parts_->gate.take(flow, text);
+}
+
+bool Pcscf::serve_waiting(Time now) {
+  parts_->context.now = now;
+  return parts_->gate.serve_waiting();
+}
 
 void Pcscf::on_message(const Flow& flow, std::string_view text, Time now) {
   Context& context = parts_->context;
@@ -106,6 +124,7 @@ void Pcscf::on_time(Time now) {
   parts_->sessions.on_time([this](Session& session) { release_overdue(parts_->parts, session); });
   parts_->ues.on_time([this](Ue& ue) { handle_subscription_due(parts_->parts, ue); });
   parts_->policy.on_time();
+  parts_->ues.take_departed([this](Handle<Ue> ue) { parts_->proxy.clients().give_up_towards(ue); });
   parts_->locator.on_time();
   if (!parts_->context.passive) parts_->health_checks.on_time();
   parts_->registration.on_time();

@@ -8,6 +8,7 @@
 #include "common/counters/counters.hpp"
 #include "common/plane/flow.hpp"
 #include "common/plane/frame.hpp"
+#include "common/plane/input_backlog.hpp"
 #include "common/secret/random.hpp"
 #include "common/secret/secret.hpp"
 #include "common/time/clock.hpp"
@@ -39,6 +40,13 @@ class Pcscf {
  public:
   Pcscf(const ShardSetup& setup, Time now);
   ~Pcscf();
+
+  /// A turn of a loop is `on_backlog`, `on_arrival` for each message, and `serve_waiting`.
+  void on_backlog(const InputBacklog& backlog, Time now);
+  /// Applies the limits, and passes the message to `on_message` now, in a later turn, or not at all.
+  void on_arrival(const Flow& flow, std::string_view message, Time now);
+  /// Returns whether any message waited.
+  bool serve_waiting(Time now);
 
   void on_message(const Flow& flow, std::string_view message, Time now);
   /// Runs the timers that are due and brings the gauges up to date. Cheap enough for every turn of a loop.

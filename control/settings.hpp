@@ -12,6 +12,7 @@
 #include "common/plane/algorithms.hpp"
 #include "common/plane/flow.hpp"
 #include "common/time/clock.hpp"
+#include "control/overload/settings.hpp"
 #include "control/policy/policy_settings.hpp"
 
 namespace pcscf::control {
@@ -240,6 +241,7 @@ struct Settings {
   SigcompSettings sigcomp;
   TimerSettings timers;
   Limits limits;
+  OverloadSettings overload;
 
   std::array<const std::vector<NextHop>*, 4> configured_hops() const {
     return {&next_hops, &emergency.next_hops, &core.ibcf, &core.atcf};

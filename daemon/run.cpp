@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <malloc.h>
 
+#include "daemon/config/warnings.hpp"
 #include "daemon/log.hpp"
 #include "daemon/management/management.hpp"
 #include "daemon/monitoring/monitor.hpp"
@@ -23,6 +24,7 @@ void run(const Config& config) {
   const LogThread log_thread(config.log_level, config.monitoring.log_format);
   log(LogLevel::info, fmt::format("pcscfd {} starting as {}", version, config.control.name));
 
+  for (const std::string& warning : warnings_about(config)) log(LogLevel::warning, warning);
   make_folder(config.run_dir, "node.run_dir");
   const Descriptor lock = lock_run_dir(config.run_dir);
   make_folder(config.state_dir, "node.state_dir");

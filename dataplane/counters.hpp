@@ -32,6 +32,7 @@
   X(ip_reassembly_too_large, refusal, "Datagrams with too many bytes or fragments") \
   X(ip_reassembly_timeout, refusal, "Datagrams whose fragments did not all arrive in time") \
   X(ip_reassembly_evicted, refusal, "Incomplete datagrams pushed out by newer ones") \
+  X(ip_reassembly_source_limit, refusal, "Incomplete datagrams pushed out by newer ones from their source, for overload.source_reassemblies") \
   X(ip_path_mtu_learnt, event, "ICMP reports that lowered the path MTU to a UE") \
   X(udp_received, event, "Clear messages received") \
   X(udp_sent, event, "Clear messages sent") \
@@ -52,6 +53,7 @@
   X(esp_wrong_address, refusal, "ESP packets whose addresses are not those of their SA") \
   X(esp_replay, refusal, "ESP packets with a sequence number already seen, or too old") \
   X(esp_bad_icv, refusal, "ESP packets that failed the integrity check: wrong keys or algorithm, or tampering") \
+  X(esp_implausible, refusal, "ESP packets far ahead of their SA's window dropped unchecked, for overload.bad_esp_per_s or overload.source_bad_esp_per_s") \
   X(esp_bad_padding, refusal, "Authentic ESP packets with invalid padding: usually a wrong cipher or cipher key") \
   X(esp_dummy, refusal, "ESP dummy packets") \
   X(esp_wrong_protocol, refusal, "ESP packets that carry neither UDP nor TCP, or in a tunnel no IP packet") \
@@ -119,6 +121,9 @@
   X(twin_to_kernel, event, "Frames passed to the kernel") \
   X(twin_from_kernel, event, "Frames sent for the kernel") \
   X(twin_rate_limited, refusal, "Frames not passed to the kernel because too many came at once") \
+  X(twin_closed, refusal, "Frames from the access side for a service of the host that access.host_services does not list") \
+  X(twin_source_limit, refusal, "Frames not passed to the kernel for overload.source_host_frames_per_s") \
+  X(twin_access_limit, refusal, "Frames not passed to the kernel for overload.host_frames_per_s") \
   X(twin_write_failed, refusal, "Frames that the kernel did not take: the twin is down") \
   X(shard_handovers, event, "Packets passed to the shard that owns them") \
   X(shard_tx_handovers, event, "Frames passed to a shard that has a transmit queue") \

@@ -11,6 +11,7 @@
 #include "common/counters/counters.hpp"
 #include "common/plane/flow.hpp"
 #include "common/plane/frame.hpp"
+#include "common/plane/input_backlog.hpp"
 #include "common/plane/sa_set.hpp"
 #include "common/time/clock.hpp"
 #include "dataplane/link/gate.hpp"
@@ -31,6 +32,10 @@ class Receiver {
 
   /// A whole message for this shard. The text is valid during the call.
   virtual void on_message(const Flow& flow, std::string_view message) = 0;
+  /// In each poll, before its messages.
+  virtual void on_backlog(const InputBacklog& /*backlog*/) {}
+  /// In each poll, after them: the time for those that the receiver has put off. Returns whether there were any.
+  virtual bool serve_waiting() { return false; }
   /// The shard that owns a message from the core, or none if any will do. Asked only when there are several shards.
   virtual std::optional<unsigned> owner_of(std::string_view core_message) = 0;
 

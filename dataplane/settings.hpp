@@ -9,6 +9,7 @@
 #include "common/net/address.hpp"
 #include "common/time/clock.hpp"
 #include "crypto/engine.hpp"
+#include "dataplane/flood_settings.hpp"
 #include "dataplane/sigcomp/settings.hpp"
 
 namespace pcscf::dataplane {
@@ -79,6 +80,7 @@ struct Settings {
   TcpSettings tcp;
   TlsSettings tls;
   SigcompSettings sigcomp;
+  FloodSettings flood;
   crypto::EngineKind engine = crypto::EngineKind::ipsec_mb;
   std::string crypto_device;
   unsigned shards = 1;

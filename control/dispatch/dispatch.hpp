@@ -6,9 +6,11 @@
 
 namespace pcscf::control {
 
+/// With a reason to `shed` it, a request that is no retransmission is refused.
 void dispatch_from_access(const ProcedureParts& parts, Registration& registration, const Flow& flow,
-                          const sip::Message& message);
-void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message);
+                          const sip::Message& message, std::optional<Counter> shed = {});
+void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message,
+                        std::optional<Counter> shed = {});
 
 /// Deals with line ends alone, and with STUN (RFC 5626 4.4). False if `text` is neither.
 bool handle_keepalive(const ProcedureParts& parts, const Flow& flow, std::string_view text);

@@ -3,6 +3,7 @@
 #include "control/dispatch/dispatch.hpp"
 #include "control/emergency/emergency.hpp"
 #include "control/observation/noting.hpp"
+#include "control/overload/ue_transactions.hpp"
 #include "control/policy/call_policy.hpp"
 #include "control/proxy/request_checks.hpp"
 #include "control/proxy/via.hpp"
@@ -80,7 +81,7 @@ void dispatch_ue_response(const ProcedureParts& parts, const Flow& flow, const U
 }  // namespace
 
 void dispatch_from_access(const ProcedureParts& parts, Registration& registration, const Flow& flow,
-                          const sip::Message& message) {
+                          const sip::Message& message, std::optional<Counter> shed) {
   Context& context = parts.context;
   SaSet* const set = parts.ues.sets().find(flow.sa_set);
   if (flow.sa_set && set == nullptr) return context.count(Counter::sa_set_gone);
@@ -92,18 +93,25 @@ void dispatch_from_access(const ProcedureParts& parts, Registration& registratio
   const EmergencySettings& emergency = context.settings.emergency;
   const bool needs_help = ue == nullptr && set == nullptr && emergency.allow_unregistered && !message.fault() &&
                           is_emergency_request(emergency, message);
-  if (needs_help) ue = admit_emergency_caller(parts, flow, message);
+  if (needs_help && !shed) ue = admit_emergency_caller(parts, flow, message);
   Request request{message, flow, way_back(parts, flow, message, set, ue)};
   if (message.fault()) return refuse_malformed(parts, request);
+  if (needs_help && shed) return parts.proxy.shed(request, *shed);
   if (needs_help && ue == nullptr)
     return parts.proxy.refuse(request, {Counter::limit_unregistered_emergency, status::unavailable});
   const bool registers = is_register_request(message);
   if (ue == nullptr && !registers) return drop(context, parts.ues, flow, message, reason_for_drop(parts, flow));
   request.key =
       parts.proxy.servers().key_of(message, set != nullptr ? set->ue->key : context.hash(flow.remote, flow.transport));
-  request.authentic = set != nullptr || ue != nullptr;
+  const Ue* const sender = set != nullptr ? set->ue : ue;
+  if (sender != nullptr) request.reply_to.charged_to = parts.ues.handle_of(*sender);
+  const bool at_limit = sender != nullptr && is_at_transaction_limit(context.settings, *sender);
+  if (at_limit && !shed && !may_exceed_transaction_limit(context.settings, *sender, message))
+    shed = Counter::limit_ue_transactions;
+  request.authentic = sender != nullptr && !at_limit;
   if (ue != nullptr && cancel_waits(parts, request, *ue, Sender::ue)) return;
   if (parts.proxy.handle_known(request)) return registers ? note_repeated_register(parts, request) : void();
+  if (shed) return parts.proxy.shed(request, *shed);
   if (asks_after_us(context.settings, Side::access, message)) return answer_options(parts, request);
 
   sip::Writer scratch;

@@ -51,7 +51,8 @@ void dispatch_core_response(const ProcedureParts& parts, const Flow& flow, const
 
 }  // namespace
 
-void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message) {
+void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip::Message& message,
+                        std::optional<Counter> shed) {
   if (!message.fault() && !message.is_request()) return dispatch_core_response(parts, flow, message);
   Context& context = parts.context;
   Request request{message, flow, {reply_flow(flow, message.via), {}, &context.settings.timers.wired}};
@@ -72,6 +73,7 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   if (!request.authentic && !is_gone) return refuse(Counter::untrusted_core_source, status::forbidden);
   if (request.authentic && ue != nullptr && cancel_waits(parts, request, *ue, Sender::peer)) return;
   if (request.authentic && parts.proxy.handle_known(request)) return;
+  if (shed) return parts.proxy.shed(request, *shed);
 
   sip::Writer scratch;
   if (const auto refusal = check_request(message, scratch)) return parts.proxy.refuse(request, *refusal);

@@ -30,10 +30,11 @@ void Proxy::answer(const Request& request, sip::Status status, std::string_view 
   if (message.method_name() == "ACK") return;
 
   sip::Writer plain;
-  sip::begin_response(plain, message, status, context_.hash(request.key));
+  sip::begin_response(plain, message, status, request.shed ? shed_tag(request.key) : context_.hash(request.key));
   sip::finish_with_body(plain << headers, body);
   sip::Writer stamped;
-  if (!message.fault() && !plain.overflowed()) {
+  // Inside an SA the source tells the UE nothing.
+  if (!message.fault() && !plain.overflowed() && !(request.shed && request.flow.sa_set)) {
     const sip::Message response(plain.text());
     sip::Splice splice(response);
     stamp_source(splice, response, request.flow, request.reply_to.flow);
@@ -64,7 +65,7 @@ void Proxy::write_refusal_headers(sip::Writer& out, const Refusal& refusal) {
       << counter_info[static_cast<size_t>(refusal.counter)].name << (refusal.detail.empty() ? "" : ": ")
       << refusal.detail << "\"\r\n";
   // Spread, so that those refused together do not return together.
-  if (refusal.status.code == status::unavailable.code)
+  if (refusal.status.code == status::unavailable.code && refusal.says_when)
     out << "Retry-After: " << 5 + context_.random.below(26) << "\r\n";
 }
 

@@ -42,6 +42,13 @@ class Proxy {
   void answer(const Request& request, sip::Status status, std::string_view headers = {}, std::string_view body = {});
   /// The same, counted and with a Warning that says why.
   void refuse(const Request& request, const Refusal& refusal);
+  /// Refuses with a 503 that leaves no state. Its To tag is a `shed_tag`, all of which differ only in their last
+  /// digits.
+  void shed(const Request& request, Counter reason);
+  uint64_t shed_tag(uint64_t request_key) const;
+  static constexpr unsigned shed_tag_free_digits = 8;
+  /// Whether the ACK of such a 503 may still come.
+  bool has_shed_lately() const { return context_.now < shed_acks_until_; }
 
   /// Adds our Via and sends the request on. Returns false if it had to be refused instead.
   bool forward(const Request& request, sip::Splice& splice, const Target& target, Relay relay);
@@ -98,6 +105,8 @@ class Proxy {
   ServerTransactions servers_;
   ClientTransactions clients_;
   std::array<TcpRefusal, 64> tcp_refusals_{};
+  const uint64_t shed_mark_ = context_.hash('s');
+  Time shed_acks_until_{};
 };
 
 }  // namespace pcscf::control

@@ -16,6 +16,8 @@ struct Request {
   uint64_t key = 0;
   /// It came protected or from a trusted peer. Other senders are refused without keeping state.
   bool authentic = false;
+  /// It is being turned away at the least cost.
+  bool shed = false;
 };
 
 struct Refusal {
@@ -27,6 +29,8 @@ struct Refusal {
   std::string_view detail;
   uint16_t warning_code = 399;
   std::string_view body;
+  /// A 503 has a Retry-After.
+  bool says_when = true;
 };
 
 namespace status {

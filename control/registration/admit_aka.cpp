@@ -115,6 +115,11 @@ Verdict admit_with_aka(const Application& application, const SaSet* arrived_on) 
   attempt.bears_proof = on_temporary && credentials->has_response && !credentials->has_auts;
   admission.integrity_protected = attempt.bears_proof || on_newest ? "yes" : "no";
 
+  if (const auto limit = arrived_on != nullptr
+                             ? std::nullopt
+                             : make_room_for_challenge(application.parts.context, application.parts.ues,
+                                                       request.flow.remote.address, is_emergency_registration(message)))
+    return Refusal{*limit, status::unavailable};
   if (auto refusal = on_temporary ? std::nullopt : check_room(application, admission)) return *refusal;
   return admission;
 }

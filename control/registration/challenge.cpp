@@ -16,6 +16,8 @@ void Registration::handle_challenge(ClientTransaction& client, const sip::Messag
     }
   }
   if (attempt.agreed) splice.append_headers() << tls_security_server;
+  // An answer that is challenged again earns no further priority.
+  if (!attempt.bears_proof) open_challenges_.open(parts_.proxy.server_of(client)->peer.flow.remote.address);
   note_challenge(parts_, client, nullptr);
   context_.count(Counter::register_challenges);
   parts_.proxy.pass_response(client, response, splice);
@@ -32,6 +34,11 @@ void Registration::handle_aka_challenge(ClientTransaction& client, const sip::Me
   if (sets.is_port_taken(flow.remote.address, attempt.offer, client.relay.token.ue_key)) {
     return fail(client, refuse_taken_port(attempt));
   }
+  // Other challenges may have taken the room in the meantime.
+  if (const auto limit = attempt.arrived_on
+                             ? std::nullopt
+                             : make_room_for_challenge(context_, parts_.ues, flow.remote.address, attempt.emergency))
+    return fail(client, {*limit, status::unavailable});
   Ue* const ue = parts_.ues.find_or_create(client.relay.token.ue_key, flow.remote.address,
                                            client.relay.text[Relay::Field::identity]);
   SaSet* const set = ue != nullptr ? sets.create(*ue, flow.local.address, attempt.offer, *keys) : nullptr;
@@ -47,6 +54,8 @@ void Registration::handle_aka_challenge(ClientTransaction& client, const sip::Me
   } else {
     set->origin = arrived_on == ue->temporary ? arrived_on->origin : SaSet::Origin{attempt.arrived_on};
   }
+
+  if (!set->origin.set) sets.temporary().add(sets.handle_of(*set).index, ue->address);
 
   write_security_server(splice.append_headers(), context_.settings.ipsec, set->protection, set->local_ports);
   note_challenge(parts_, client, set);

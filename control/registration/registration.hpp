@@ -1,6 +1,7 @@
 // Registration (TS 24.229 5.2.2 and 5.2.5.1).
 #pragma once
 
+#include "control/overload/open_challenges.hpp"
 #include "control/procedure_parts.hpp"
 #include "control/registration/admission.hpp"
 #include "control/registration/grant.hpp"
@@ -21,6 +22,7 @@ class Registration {
   void handle_response(ClientTransaction& client, const sip::Message& response);
   void handle_silence(ClientTransaction& client);
   void on_time() { tls_challenges_.on_time(); }
+  OpenChallenges& open_challenges() { return open_challenges_; }
 
  private:
   // request.cpp
@@ -46,6 +48,7 @@ class Registration {
   const ProcedureParts& parts_;
   Context& context_;
   TlsChallenges tls_challenges_;
+  OpenChallenges open_challenges_{context_};
 };
 
 }  // namespace pcscf::control

@@ -18,6 +18,7 @@ void handle_silence(const ProcedureParts& parts, ClientTransaction& client, Sile
     parts.sessions.on_dialog_timeout(*ue, request, from_ue ? Sender::ue : Sender::peer);
   }
 
+  if (silence == Silence::gone) return parts.proxy.fail(client, {Counter::ue_gone, status::flow_failed});
   Counter reason = from_ue ? Counter::core_timeout : Counter::ue_timeout;
   if (silence == Silence::unreachable)
     reason = client.state == TransactionState::locating ? Counter::core_unreachable : Counter::sip_undeliverable;

@@ -9,19 +9,23 @@ using Cancellation = ClientTransaction::Cancellation;
 /// In T1. Over UDP this is when the fourth copy is due.
 constexpr int patience_with_sigcomp = 7;
 
+constexpr uint64_t key_of(Handle<Ue> ue) { return uint64_t{ue.generation} << 32 | ue.index; }
+
 ClientTransactions::ClientTransactions(Context& context, const Transmitter& transmitter, TransactionUser& user)
     : context_(context),
       transmitter_(transmitter),
       user_(user),
       wheel_(context.now),
       pool_(context.settings.limits.transactions),
-      at_risk_by_peer_(pool_.capacity()) {}
+      at_risk_by_peer_(pool_.capacity()),
+      by_ue_(pool_.capacity()) {}
 
 ClientTransaction* ClientTransactions::create(const sip::CSeq& cseq, const Peer& peer) {
   ClientTransaction* const client = pool_.create();
   if (client == nullptr) return nullptr;
   context_.statistics.transactions.add();
   client->peer = peer;
+  if (peer.follows) by_ue_.insert(key_of(peer.follows), pool_.index_of(*client));
   client->method = cseq.method;
   client->cseq = cseq.number;
   client->nonce = context_.random.next();
@@ -63,6 +67,7 @@ ClientTransaction* ClientTransactions::take_at_risk(const Flow& connection) {
 
 void ClientTransactions::destroy(ClientTransaction& client) {
   end_risk(client);
+  if (client.peer.follows) by_ue_.erase(pool_.index_of(client));
   pool_.destroy(client);
 }
 
@@ -83,6 +88,14 @@ ClientTransaction* ClientTransactions::match(const sip::Message& message) const 
 void ClientTransactions::give_up(ClientTransaction& client, Silence silence) {
   if (client.relay.procedure != Procedure::none) user_.on_silence(client, silence);
   destroy(client);
+}
+
+void ClientTransactions::give_up_towards(Handle<Ue> ue) {
+  const auto awaits_answer = [this](uint32_t slot) { return pool_.at(slot).awaits_final_response(); };
+  while (const auto slot = by_ue_.find(key_of(ue), awaits_answer)) {
+    context_.count(Counter::ue_gone);
+    give_up(pool_.at(*slot), Silence::gone);
+  }
 }
 
 void ClientTransactions::on_response(ClientTransaction& client, const sip::Message& response) {

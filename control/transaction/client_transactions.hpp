@@ -10,7 +10,7 @@
 namespace pcscf::control {
 
 /// Why a request got no final response.
-enum class Silence : uint8_t { timeout, unreachable };
+enum class Silence : uint8_t { timeout, unreachable, gone };
 
 /// Hears about requests that belong to a procedure. The request is in `client.message` during each call,
 /// except that it is kept past an INVITE's first 2xx only if it went to a UE.
@@ -47,6 +47,8 @@ class ClientTransactions {
   ClientTransaction* take_at_risk(const Flow& connection);
   /// Ends the transaction without a final response.
   void give_up(ClientTransaction& client, Silence silence);
+  /// The same for each that awaits the answer of a UE that has been removed.
+  void give_up_towards(Handle<Ue> ue);
 
   /// Sends CANCEL as soon as that is allowed. `headers` are further whole lines for it.
   void cancel(ClientTransaction& invite, std::string_view headers);
@@ -69,6 +71,7 @@ class ClientTransactions {
   TimerWheel wheel_;
   Pool<ClientTransaction> pool_;
   SlotIndex at_risk_by_peer_;
+  SlotIndex by_ue_;  ///< Those whose peer follows a UE.
 };
 
 }  // namespace pcscf::control

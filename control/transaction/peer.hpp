@@ -18,6 +18,8 @@ struct Peer {
   bool either_transport = false;
   /// Of what we send. It outlasts a change of `flow`.
   Coding coding = Coding::plain;
+  /// The UE whose limit a server transaction counts towards.
+  Handle<Ue> charged_to;
 
   bool is_reliable() const { return flow.transport != Transport::udp; }
 };

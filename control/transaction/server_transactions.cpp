@@ -35,6 +35,7 @@ ServerTransaction* ServerTransactions::create(uint64_t key, sip::Method method, 
   if (server == nullptr) return nullptr;
   context_.statistics.transactions.add();
   server->peer = peer;
+  if (Ue* const sender = transmitter_.find_ue(peer.charged_to)) ++sender->transaction_count;
   server->method = method;
   by_key_.insert(key, pool_.index_of(*server));
   return server;
@@ -112,8 +113,11 @@ void ServerTransactions::on_time() {
 
 void ServerTransactions::on_timer(ServerTransaction& server) {
   Schedule& schedule = server.schedule;
-  if (context_.now >= schedule.deadline) {
+  Ue* const sender = transmitter_.find_ue(server.peer.charged_to);
+  // A removed UE can neither hear a retransmission nor send one.
+  if (context_.now >= schedule.deadline || (server.peer.charged_to && sender == nullptr)) {
     if (server.is_invite() && server.state == TransactionState::completed) context_.count(Counter::sip_unacknowledged);
+    if (sender != nullptr) --sender->transaction_count;
     by_key_.erase(pool_.index_of(server));
     return pool_.destroy(server);
   }

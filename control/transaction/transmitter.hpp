@@ -41,6 +41,8 @@ class Transmitter {
 
   void resend(Peer& peer, std::string_view message) const { send(peer, message, true); }
 
+  Ue* find_ue(Handle<Ue> ue) const { return ues_.find(ue); }
+
   /// The peer has ignored a compressed request. This one and those that follow go in plain text.
   void stop_compressing(Peer& peer) const {
     context_.count(Counter::sip_retried_uncompressed);

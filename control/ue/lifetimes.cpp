@@ -9,6 +9,7 @@ namespace pcscf::control {
 
 void UeTable::establish(Ue& ue) {
   SaSet& set = *std::exchange(ue.temporary, nullptr);
+  sets_.temporary().remove(sets_.handle_of(set).index);
   // The new set lives at least as long as the one it follows, which other registrations may need.
   set.expires = ue.newest != nullptr ? ue.newest->expires : context_.now;
 

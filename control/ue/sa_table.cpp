@@ -58,6 +58,7 @@ void SaTable::remove(SaSet*& set) {
   if (set == nullptr) return;
   context_.output.remove(id_of(*set));
   for (SlotIndex* index : {&by_spi_, &by_client_port_, &by_server_port_}) index->erase(sets_.index_of(*set));
+  temporary_.remove(sets_.index_of(*set));
   sets_.destroy(*std::exchange(set, nullptr));
 }
 

@@ -3,6 +3,7 @@
 
 #include "common/memory/slot_index.hpp"
 #include "control/context.hpp"
+#include "control/overload/temporary_sets.hpp"
 #include "control/security/sec_agree.hpp"
 #include "control/ue/ue.hpp"
 
@@ -22,6 +23,8 @@ class SaTable {
   SaSet* find(SaSetId id) const { return sets_.find({id.slot, id.generation}); }
   SaSet* find(Handle<SaSet> handle) const { return sets_.find(handle); }
   Handle<SaSet> handle_of(const SaSet& set) const { return sets_.handle_of(set); }
+  SaSet& at(uint32_t slot) const { return sets_.at(slot); }
+  TemporarySets& temporary() { return temporary_; }
   uint32_t size() const { return sets_.size(); }
 
   /// Whether the UE `ue_key` at `address` may not use the offered ports, because a set there has its client port or,
@@ -44,6 +47,7 @@ class SaTable {
   SlotIndex by_spi_;
   SlotIndex by_client_port_;
   SlotIndex by_server_port_;
+  TemporarySets temporary_{context_, sets_.capacity()};
 };
 
 }  // namespace pcscf::control

@@ -5,6 +5,7 @@
 #include "common/memory/pool.hpp"
 #include "common/memory/stored_text.hpp"
 #include "common/plane/flow.hpp"
+#include "common/rate/allowance.hpp"
 #include "common/time/timer_wheel.hpp"
 #include "control/persistence/journal.hpp"
 #include "control/policy/ue_policy.hpp"
@@ -121,6 +122,10 @@ struct Ue {
   /// When its latest message came that proved its sender.
   Time last_heard;
   uint32_t session_count = 0;
+  /// Server transactions of its requests.
+  uint32_t transaction_count = 0;
+  Allowance allowance;
+  Allowance emergency_allowance;
   Binding* bindings = nullptr;  ///< Oldest first.
   Session* sessions = nullptr;  ///< Newest first.
   Subscription subscription;

@@ -70,6 +70,7 @@ void UeTable::remove(Ue& ue) {
   by_key_.erase(slot);
   by_address_.erase(slot);
   if (ue.device_key != 0) by_identity_.erase(slot);
+  departed_.push_back(handle_of(ue));
   ues_.destroy(ue);
 }
 

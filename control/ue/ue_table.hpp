@@ -88,6 +88,16 @@ class UeTable {
     });
   }
 
+  /// Calls `visit` with the handle of each UE that was removed since the last call.
+  template <class Visitor>
+  void take_departed(Visitor visit) {
+    while (!departed_.empty()) {
+      const Handle<Ue> ue = departed_.back();
+      departed_.pop_back();
+      visit(ue);
+    }
+  }
+
   SaTable& sets() { return sets_; }
   const Pool<Ue>& pool() const { return ues_; }
   uint32_t size() const { return ues_.size(); }
@@ -114,6 +124,7 @@ class UeTable {
   SlotIndex by_address_;
   SlotIndex by_identity_;
   uint32_t anonymous_count_ = 0;
+  std::vector<Handle<Ue>> departed_;
 };
 
 }  // namespace pcscf::control

@@ -30,6 +30,8 @@ std::vector<Key> keys_of(Config& config);
 void add_monitoring_keys(std::vector<Key>& keys, Config& config);
 void add_procedure_keys(std::vector<Key>& keys, Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
+void add_overload_keys(std::vector<Key>& keys, Config& config);
+Key host_services_key(Config& config);
 void add_store_keys(std::vector<Key>& keys, Config& config);
 
 inline Key required(Key key) {

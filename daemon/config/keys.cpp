@@ -51,6 +51,7 @@ void add_side_keys(Keys& keys, Config& config) {
   control::Settings& control = config.control;
   add_interface_keys(keys, "access", config.dataplane.access, config.access_gateways);
   keys.push_back(list_key("access.sip_ports", control.access_ports, {1, 8}, port(), "Where clear SIP is taken."));
+  keys.push_back(host_services_key(config));
 
   add_interface_keys(keys, "core", config.dataplane.core, config.core_gateways);
   keys.push_back(key("core.sip_port", control.core_port, port(), "Where SIP is taken and sent from."));
@@ -194,6 +195,7 @@ std::vector<Key> keys_of(Config& config) {
   add_store_keys(keys, config);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
+  add_overload_keys(keys, config);
   add_failover_keys(keys, config);
   return keys;
 }

@@ -40,7 +40,7 @@ void add_sigcomp_keys(std::vector<Key>& keys, Config& config) {
   keys.push_back(key("sigcomp.unprotected_message_cycles", endpoint.max_cycles_unprotected, cycles,
                      "The same for an unprotected message."));
   keys.push_back(key("sigcomp.source_cycles_per_s", endpoint.each_source.cycles_per_second, cycles,
-                     "Cycles for each UE, and for each address that sends unprotected."));
+                     "Cycles for each UE, and for each IPv4 address or /64 that sends unprotected."));
   keys.push_back(key("sigcomp.unprotected_cycles_per_s", endpoint.all_unprotected.cycles_per_second, cycles,
                      "Cycles for all unprotected messages together, on each shard."));
 }

@@ -42,7 +42,7 @@ std::vector<CounterView> ShardLoop::counters() const {
 
 void ShardLoop::on_message(const Flow& flow, std::string_view message) {
   ++vitals_.messages_in_turn;
-  pcscf_.on_message(flow, message, now_);
+  pcscf_.on_arrival(flow, message, now_);
 }
 
 std::optional<unsigned> ShardLoop::owner_of(std::string_view core_message) {

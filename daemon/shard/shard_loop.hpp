@@ -52,6 +52,8 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
 
  private:
   void on_message(const Flow& flow, std::string_view message) override;
+  void on_backlog(const InputBacklog& backlog) override { pcscf_.on_backlog(backlog, now_); }
+  bool serve_waiting() override { return pcscf_.serve_waiting(now_); }
   std::optional<unsigned> owner_of(std::string_view core_message) override;
   Frame frame(std::string_view received) override;
   void on_undelivered(const Flow& flow, std::string_view message) override;

@@ -28,7 +28,7 @@ void EspProcessor::remove(SaSetId id) {
 }
 
 Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination,
-                                 Port nat_port) {
+                                 Port nat_port, uint32_t longest_leap) {
   if (packet.size() < EspLayout::header_size) return Counter::esp_malformed;
   const EspHeader header = esp_header_of(packet);
   if (const Refusal refusal = table_.find_inbound(header.spi, source, destination, job.sa)) return refusal;
@@ -36,6 +36,8 @@ Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& sou
   if ((set.mode == EspMode::udp_tunnel) != (nat_port != Port::none)) return Counter::esp_wrong_mode;
   if (!esp_size_is_valid(set.layout, packet.size())) return Counter::esp_malformed;
   if (!set.pairs[job.sa.pair].window.is_fresh(header.sequence)) return Counter::esp_replay;
+  if (header.sequence > longest_leap && set.pairs[job.sa.pair].window.is_newest(header.sequence - longest_leap))
+    return Counter::esp_implausible;
   if (jobs_.full()) return Counter::esp_engine_full;
   job.sequence = header.sequence;
   job.nat_port = nat_port;

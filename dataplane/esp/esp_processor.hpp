@@ -35,9 +35,10 @@ class EspProcessor {
   SaSetId move_to_closing(SaSetId id) { return table_.move_to_closing(id); }
   const SaTable& table() const { return table_; }
 
-  /// Queues a received packet, from its SPI on, for the engine.
+  /// Queues a received packet, from its SPI on, for the engine, unless its sequence number is more than
+  /// `longest_leap` ahead of the window.
   Refusal begin_open(EspJob& job, Bytes packet, const IpAddress& source, const IpAddress& destination,
-                     Port nat_port = Port::none);
+                     Port nat_port = Port::none, uint32_t longest_leap = UINT32_MAX);
   /// For an opened job: moves the replay window and finds the UDP or TCP segment, whose ports it checks against the SA.
   /// From a tunnel the payload is an IP packet, for TunnelExit.
   Refusal finish_open(const EspJob& job, EspPayload& payload);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "common/rate/sources.hpp"
+
 namespace pcscf::dataplane {
 namespace {
 
@@ -13,8 +15,8 @@ bool same_datagram(const IpHeader& one, const IpHeader& other) {
 
 }  // namespace
 
-Reassembler::Reassembler(Counters& counters, Random& random, uint32_t capacity)
-    : counters_(counters), datagrams_(capacity), index_(capacity) {
+Reassembler::Reassembler(Counters& counters, Random& random, uint32_t capacity, uint32_t per_source)
+    : counters_(counters), datagrams_(capacity), index_(capacity), by_source_(capacity), per_source_(per_source) {
   random.fill(hash_key_);
 }
 
@@ -48,7 +50,7 @@ Bytes Reassembler::add(const IpPacket& fragment, Time now, uint64_t scope) {
 
 void Reassembler::expire(Time now) {
   if (completed_ != nullptr) datagrams_.destroy(*std::exchange(completed_, nullptr));
-  while (oldest_ != nullptr && oldest_->deadline <= now) give_up_oldest(Counter::ip_reassembly_timeout);
+  while (oldest_ != nullptr && oldest_->deadline <= now) give_up(*oldest_, Counter::ip_reassembly_timeout);
 }
 
 Reassembler::Datagram& Reassembler::find_or_begin(const IpHeader& fragment, Time now, uint64_t scope) {
@@ -63,10 +65,14 @@ Reassembler::Datagram& Reassembler::find_or_begin(const IpHeader& fragment, Time
   });
   if (slot) return datagrams_.at(*slot);
 
-  if (datagrams_.full()) give_up_oldest(Counter::ip_reassembly_evicted);
+  const IpAddress source = source_of(fragment.source);
+  const uint64_t source_key = keyed_hash(hash_key_, &source, sizeof source);
+  if (size() >= per_source_) make_room_for_source(source_key);
+  if (datagrams_.full()) give_up(*oldest_, Counter::ip_reassembly_evicted);
   Datagram& datagram = *datagrams_.create(fragment, now + timeout);
   datagram.scope = scope;
   index_.insert(key, datagrams_.index_of(datagram));
+  by_source_.insert(source_key, datagrams_.index_of(datagram));
   datagram.older = newest_;
   (newest_ != nullptr ? newest_->newer : oldest_) = &datagram;
   newest_ = &datagram;
@@ -102,12 +108,18 @@ Refusal Reassembler::insert(Datagram& datagram, const IpPacket& fragment) {
 
 void Reassembler::unlink(Datagram& datagram) {
   index_.erase(datagrams_.index_of(datagram));
+  by_source_.erase(datagrams_.index_of(datagram));
   (datagram.older != nullptr ? datagram.older->newer : oldest_) = datagram.newer;
   (datagram.newer != nullptr ? datagram.newer->older : newest_) = datagram.older;
 }
 
-void Reassembler::give_up_oldest(Counter reason) {
-  Datagram& datagram = *oldest_;
+void Reassembler::make_room_for_source(uint64_t source_key) {
+  uint32_t count = 0;
+  const auto oldest = by_source_.find(source_key, [&](uint32_t /*slot*/) { return ++count == per_source_; });
+  if (oldest) give_up(datagrams_.at(*oldest), Counter::ip_reassembly_source_limit);
+}
+
+void Reassembler::give_up(Datagram& datagram, Counter reason) {
   if (!datagram.refused) {
     counters_.add(reason);
     report_loss_(reason, datagram.header.source);

@@ -22,6 +22,7 @@ inline constexpr size_t max_datagram_size = max_message_size + 512;
 
 /// When it is full, a new datagram pushes out the oldest. So a flood harms a good datagram only if `capacity` others
 /// begin between its first and last fragment, and leaves nothing behind that would harm a later one.
+/// A source that has `per_source` datagrams pushes out its own oldest instead.
 class Reassembler {
  public:
   static constexpr uint32_t default_capacity = 1024;
@@ -29,7 +30,8 @@ class Reassembler {
   static constexpr size_t max_fragments = 64;
   static constexpr Duration timeout = std::chrono::seconds(5);
 
-  Reassembler(Counters& counters, Random& random, uint32_t capacity = default_capacity);
+  Reassembler(Counters& counters, Random& random, uint32_t capacity = default_capacity,
+              uint32_t per_source = UINT32_MAX);
 
   /// If `fragment` completes a datagram, returns that as an IP packet with a new header, valid until the next call.
   /// Only fragments of one `scope` are put together.
@@ -71,13 +73,16 @@ class Reassembler {
   Datagram& find_or_begin(const IpHeader& fragment, Time now, uint64_t scope);
   static Refusal insert(Datagram& datagram, const IpPacket& fragment);
   void unlink(Datagram& datagram);
-  void give_up_oldest(Counter reason);
+  void give_up(Datagram& datagram, Counter reason);
+  void make_room_for_source(uint64_t source_key);
 
   Counters& counters_;
   LossReport report_loss_ = [](Counter, const IpAddress&) {};
   HashKey hash_key_;
   Pool<Datagram> datagrams_;
   SlotIndex index_;
+  SlotIndex by_source_;
+  const uint32_t per_source_;
   Datagram* oldest_ = nullptr;
   Datagram* newest_ = nullptr;
   Datagram* completed_ = nullptr;  ///< Unlinked, and kept for the caller to read.

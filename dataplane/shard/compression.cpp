@@ -1,5 +1,6 @@
 #include "dataplane/shard/compression.hpp"
 
+#include "common/rate/sources.hpp"
 #include "common/secret/fingerprint.hpp"
 
 namespace pcscf::dataplane {
@@ -25,7 +26,8 @@ std::optional<sigcomp::Source> Compression::identify(Flow& flow, Receiver& recei
   flow.coding = Coding::sigcomp;
   flow.compartment = receiver.compartment_of(flow);
   const auto owner = id_of(flow.compartment);
-  return sigcomp::Source{owner ? static_cast<uint64_t>(*owner) : fingerprint(source_key_, flow.remote.address), owner};
+  return sigcomp::Source{
+      owner ? static_cast<uint64_t>(*owner) : fingerprint(source_key_, source_of(flow.remote.address)), owner};
 }
 
 // The state is kept before the receiver can answer, so that the answer acknowledges it.

@@ -84,7 +84,7 @@ class DpdkFastPath final : public FastPath {
     for (unsigned index = 0; index < settings.shards; ++index) {
       shards_.push_back(std::make_unique<DpdkShard>(index, inboxes_, network_, pools_, mirror_,
                                                     engines_->make_engine(index), settings.max_sa_sets, stream_commons_,
-                                                    settings.sigcomp));
+                                                    settings));
     }
   }
 

@@ -9,12 +9,13 @@ constexpr Duration housekeeping_interval{250};
 
 DpdkShard::DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools,
                      const Mirror& mirror, std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets,
-                     const StreamCommons& streams, const SigcompSettings& sigcomp)
+                     const StreamCommons& streams, const Settings& settings)
     : context_{index, inboxes, network, pools, mirror},
       engine_(std::move(engine)),
       esp_(*engine_, max_sa_sets, context_.counters, context_.random),
-      compression_(context_, egress_, sigcomp),
-      streams_(context_, esp_, egress_, compression_, streams) {
+      compression_(context_, egress_, settings.sigcomp),
+      streams_(context_, esp_, egress_, compression_, streams),
+      ingress_(context_, esp_, outbox_, twins_, streams_, compression_, settings) {
   context_.now = steady_now();
   for (size_t port = 0; port < network.ports().size(); ++port) {
     const EthernetPort& device = network.ports()[port].port;
@@ -32,12 +33,15 @@ bool DpdkShard::poll(Receiver& receiver, Time now) {
   adopt_tables();
   bool work = flush();
 
+  backlog_ = {now};
   size_t packets = read_inbox() + read_twins();
-  for (const ReceiveQueue source : queues_) packets += receive(source);
+  for (ReceiveQueue& source : queues_) packets += receive(source);
   ingress_.begin_opening();
   work |= run_engine();
+  report_backlog(receiver);
   ingress_.deliver(receiver);
   packets += serve_streams(receiver);
+  work |= receiver.serve_waiting();
   pace_.note_packets(packets);
   for (const WornSet& worn : esp_.take_worn_sets()) receiver.on_sa_wear(worn.id, worn.wear);
   esp_.take_heard_sets([&receiver](SaSetId id) { receiver.on_sa_heard(id); });
@@ -81,10 +85,11 @@ void DpdkShard::adopt_tables() {
   context_.counters.set(Counter::route_netlink_errors, tables->errors);
 }
 
-size_t DpdkShard::receive(ReceiveQueue source) {
+size_t DpdkShard::receive(ReceiveQueue& source) {
   std::array<rte_mbuf*, burst_size> burst;
   const auto frames = std::span(burst).first(context_.network.ports()[source.port].port.receive(source.queue, burst));
   context_.counters.add(Counter::port_rx_frames, frames.size());
+  source.watch.note_burst(frames.size(), burst.size(), context_.now, backlog_);
   for (rte_mbuf* const frame : frames) {
     __builtin_prefetch(bytes_of(*frame).data());
     __builtin_prefetch(&note_of(*frame), 1);
@@ -97,6 +102,7 @@ size_t DpdkShard::read_inbox() {
   // It is fed by the queues of all other shards, so it gets more than one queue's share.
   std::array<rte_mbuf*, 4 * burst_size> burst;
   const auto buffers = std::span(burst).first(context_.inbox().take(burst));
+  inbox_watch_.note_burst(buffers.size(), burst.size(), context_.now, backlog_);
   for (rte_mbuf* const buffer : buffers) {
     __builtin_prefetch(buffer);
     __builtin_prefetch(&note_of(*buffer));
@@ -129,12 +135,21 @@ size_t DpdkShard::read_twins() {
   return total;
 }
 
+void DpdkShard::report_backlog(Receiver& receiver) {
+  if (waiter_.sockets_ready()) {
+    sockets_watch_.date(backlog_);
+    backlog_.run = std::max(backlog_.run, sockets_watch_.run());
+  }
+  receiver.on_backlog(backlog_);
+}
+
 size_t DpdkShard::serve_streams(Receiver& receiver) {
   size_t events = 0;
   if (waiter_.sockets_ready()) {
     events = streams_.serve_sockets(receiver);
-    if (events < Poller::batch_size) waiter_.sockets_drained();
+    if (events < Poller::batch_size && !streams_.left_unread()) waiter_.sockets_drained();
   }
+  sockets_watch_.note(Poller::batch_size, !waiter_.sockets_ready(), context_.now);
   return events + streams_.serve_rest(receiver);
 }
 

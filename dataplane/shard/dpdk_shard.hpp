@@ -4,6 +4,7 @@
 #include "dataplane/fast_path.hpp"
 #include "dataplane/shard/egress.hpp"
 #include "dataplane/shard/ingress.hpp"
+#include "dataplane/shard/queue_watch.hpp"
 #include "dataplane/shard/waiter.hpp"
 
 namespace pcscf::dataplane {
@@ -12,7 +13,7 @@ class DpdkShard final : public Shard {
  public:
   DpdkShard(unsigned index, std::span<Inbox> inboxes, Network& network, const BufferPools& pools, const Mirror& mirror,
             std::unique_ptr<crypto::Engine> engine, uint32_t max_sa_sets, const StreamCommons& streams,
-            const SigcompSettings& sigcomp);
+            const Settings& settings);
 
   bool poll(Receiver& receiver, Time now) override;
   void rest() override;
@@ -39,12 +40,14 @@ class DpdkShard final : public Shard {
   struct ReceiveQueue {
     PortIndex port;
     uint16_t queue;
+    QueueWatch watch;
   };
 
   void adopt_tables();
-  size_t receive(ReceiveQueue source);
+  size_t receive(ReceiveQueue& source);
   size_t read_inbox();
   size_t read_twins();
+  void report_backlog(Receiver& receiver);
   size_t serve_streams(Receiver& receiver);
   bool has_unfinished() const;
   bool run_engine();
@@ -59,10 +62,13 @@ class DpdkShard final : public Shard {
   Egress egress_{context_, esp_, outbox_};
   Compression compression_;
   Streams streams_;
-  Ingress ingress_{context_, esp_, outbox_, twins_, streams_, compression_};
+  Ingress ingress_;
   Waiter waiter_{context_, streams_.descriptor()};
   Pace pace_;
   std::vector<ReceiveQueue> queues_;
+  QueueWatch inbox_watch_;
+  QueueWatch sockets_watch_;
+  InputBacklog backlog_;  ///< Of this turn.
   Time next_housekeeping_{};
   std::chrono::nanoseconds busy_{};
 };

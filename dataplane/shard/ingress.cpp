@@ -5,16 +5,19 @@
 namespace pcscf::dataplane {
 
 Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams,
-                 Compression& compression)
+                 Compression& compression, const Settings& settings)
     : context_(context),
       esp_(esp),
       outbox_(outbox),
       twins_(twins),
       streams_(streams),
       compression_(compression),
-      core_fragments_(context.counters, context.random),
-      other_fragments_(context.counters, context.random),
-      tunnel_exit_(esp, context.counters, context.random) {
+      core_fragments_(context.counters, context.random, settings.flood.reassemblies),
+      other_fragments_(context.counters, context.random, settings.flood.reassemblies,
+                       settings.flood.source_reassemblies),
+      tunnel_exit_(esp, context.counters, context.random),
+      forgeries_(settings.flood, context.random),
+      host_guard_(settings, context.random) {
   for (auto* buffers : {&sealed_, &opened_, &delivering_, &messages_}) buffers->reserve(JobQueue::capacity);
   const auto note_loss = [&context](Counter reason, const IpAddress& source) { context.note_drop(reason, source); };
   other_fragments_.report_losses(note_loss);
@@ -36,6 +39,7 @@ Refusal Ingress::take_frame(PortIndex port, Buffer buffer) {
   const bool arp = frame.type == EtherType::arp;
   if (const Refusal refusal = arp ? context_.network.screen().check_arp(*link, frame.payload) : Refusal{})
     return refusal;
+  if (const Refusal refusal = guard_host(*link, frame)) return refusal;
   return twins_.to_kernel(*link, frame, frame.payload,
                           arp ? TwinTraffic::Kind::arp_or_icmpv6 : TwinTraffic::Kind::other);
 }
@@ -100,6 +104,7 @@ Refusal Ingress::pass_to_kernel(const Origin& origin, const IpPacket& packet) {
   if (packet.protocol == Protocol::tcp && screen.has_address(Side::core, packet.destination)) kind = Kind::core_tcp;
   // A flood at the shared addresses must not crowd out VRRP, the witnesses' answers or Redis.
   if (context_.network.is_paired() && kind == Kind::other && !screen.is_own(packet.destination)) kind = Kind::pair;
+  if (const Refusal refusal = guard_host(origin, packet, kind)) return refusal;
   if (const Refusal refusal = twins_.to_kernel(origin.link, origin.frame, origin.frame.payload, kind)) return refusal;
 
   // The kernel acts on a report about its own packets; one about ours is for the shard that sent them.
@@ -145,8 +150,9 @@ void Ingress::begin_opening() {
   for (const Buffer& buffer : sealed_) esp_.table().prefetch_set(esp_header_of(bytes_of(*buffer)).spi);
   for (Buffer& buffer : sealed_) {
     Note& note = note_of(*buffer);
-    const Refusal refusal = esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address,
-                                            note.flow.local.address, note.flow.remote.port);
+    const Refusal refusal =
+        esp_.begin_open(note.job, bytes_of(*buffer), note.flow.remote.address, note.flow.local.address,
+                        note.flow.remote.port, forgeries_.longest_leap(note.flow.remote.address, context_.now));
     context_.count(refusal, note.flow);
     if (!refusal) note.job.buffer = buffer.release();
   }
@@ -170,6 +176,7 @@ Refusal Ingress::deliver_opened(rte_mbuf& buffer, Receiver& receiver) {
   Note& note = note_of(buffer);
   Flow& flow = note.flow;
   EspPayload payload;
+  if (note.job.outcome == crypto::Outcome::bad_icv) forgeries_.note_failure(flow.remote.address, context_.now);
   if (const Refusal refusal = esp_.finish_open(note.job, payload)) return refusal;
   if (note.job.nat_port != Port::none) {
     if (const Refusal refusal = tunnel_exit_.unwrap(note.job.sa, payload, context_.now)) return refusal;

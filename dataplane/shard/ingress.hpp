@@ -3,8 +3,10 @@
 
 #include <vector>
 
+#include "dataplane/esp/forgery_limit.hpp"
 #include "dataplane/esp/tunnel_exit.hpp"
 #include "dataplane/fast_path.hpp"
+#include "dataplane/ip/host_guard.hpp"
 #include "dataplane/ip/reassembler.hpp"
 #include "dataplane/shard/twin_traffic.hpp"
 #include "dataplane/stream/streams.hpp"
@@ -15,7 +17,7 @@ namespace pcscf::dataplane {
 class Ingress {
  public:
   Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinTraffic& twins, Streams& streams,
-          Compression& compression);
+          Compression& compression, const Settings& settings);
 
   Refusal take_frame(PortIndex port, Buffer buffer);
   /// Takes a clear message whose note has its flow, and the errand `deliver` or `dispatch`.
@@ -41,6 +43,10 @@ class Ingress {
   Refusal take_fragment(const Origin& origin, const IpPacket& fragment);
   Refusal take_datagram(const Origin& origin, const IpPacket& packet, Buffer buffer);
   Refusal pass_to_kernel(const Origin& origin, const IpPacket& packet);
+  // host_traffic.cpp
+  Refusal guard_host(LinkIndex link, const EthernetFrame& frame);
+  Refusal guard_host(const Origin& origin, const IpPacket& packet, TwinTraffic::Kind& kind);
+
   Refusal take_esp(const IpPacket& packet, bool in_udp, Buffer buffer);
   Refusal take_udp(Side side, const IpPacket& packet, Buffer buffer);
   Refusal deliver_opened(rte_mbuf& buffer, Receiver& receiver);
@@ -56,6 +62,8 @@ class Ingress {
   Reassembler core_fragments_;
   Reassembler other_fragments_;
   TunnelExit tunnel_exit_;
+  ForgeryLimit forgeries_;
+  HostGuard host_guard_;
   std::vector<Buffer> sealed_;
   std::vector<Buffer> opened_;
   std::vector<Buffer> delivering_;

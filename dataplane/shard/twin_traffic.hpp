@@ -11,7 +11,7 @@ class TwinTraffic {
   /// for each kind apart. TCP on the core side carries many UEs' messages, and gets four times as much.
   static constexpr unsigned max_frames_per_millisecond = 128;
 
-  enum class Kind : uint8_t { other, arp_or_icmpv6, core_tcp, pair };
+  enum class Kind : uint8_t { other, arp_or_icmpv6, core_tcp, pair, wanted };
 
   TwinTraffic(ShardContext& context, Outbox& outbox) : context_(context), outbox_(outbox) {}
 
@@ -25,7 +25,7 @@ class TwinTraffic {
   ShardContext& context_;
   Outbox& outbox_;
   Time period_{};
-  std::array<std::array<unsigned, 4>, 2> written_{};
+  std::array<std::array<unsigned, 5>, 2> written_{};
 };
 
 }  // namespace pcscf::dataplane

@@ -1,5 +1,7 @@
 #include "dataplane/stream/connection_table.hpp"
 
+#include "common/rate/sources.hpp"
+
 namespace pcscf::dataplane {
 
 ConnectionTable::ConnectionTable(unsigned shard, uint32_t capacity, uint32_t max_per_source, Counters& counters,
@@ -34,7 +36,7 @@ Connection* ConnectionTable::create(const Flow& flow, bool from_ue) {
   by_peer_.insert(hash(flow.remote), slot);
   if (flow.sa_set) by_alias_.insert(hash({flow.remote.address, alias}), slot);
   if (from_ue) {
-    by_source_.insert(hash({flow.remote.address}), slot);
+    by_source_.insert(hash({source_of(flow.remote.address)}), slot);
     ++strangers_;
   }
   counters_.set(Counter::tcp_connections, size());
@@ -44,12 +46,12 @@ Connection* ConnectionTable::create(const Flow& flow, bool from_ue) {
 Refusal ConnectionTable::check_room(const Flow& flow, bool from_ue) const {
   // Those who have not authenticated leave half for those who have, and for the core.
   if (pool_.full() || (from_ue && strangers_ >= pool_.capacity() / 2)) return Counter::tcp_connection_limit;
+  const IpAddress source = source_of(flow.remote.address);
   uint32_t count = 0;
   const auto is_last_allowed = [&](const Connection& other) {
-    return other.flow.remote.address == flow.remote.address && ++count == max_per_source_;
+    return source_of(other.flow.remote.address) == source && ++count == max_per_source_;
   };
-  if (from_ue && find_in(by_source_, {flow.remote.address}, is_last_allowed) != nullptr)
-    return Counter::tcp_source_limit;
+  if (from_ue && find_in(by_source_, {source}, is_last_allowed) != nullptr) return Counter::tcp_source_limit;
   return {};
 }
 

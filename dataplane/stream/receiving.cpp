@@ -17,6 +17,7 @@ void Streams::read(Connection& connection, Receiver& receiver) {
   if (connection.closing) return;
 
   const Flow flow = connection.flow;
+  left_unread_ |= flow.side == Side::core && transfer.size == room.size();
   std::string_view rest(scratch_.data(), kept + transfer.size);
   bool progress = false;
   while (transfer.size > 0 && !rest.empty()) {

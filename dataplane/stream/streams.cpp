@@ -22,6 +22,7 @@ Streams::Streams(ShardContext& context, EspProcessor& esp, Egress& egress, Compr
 
 size_t Streams::serve_sockets(Receiver& receiver) {
   const std::span<const epoll_event> ready = poller_.ready();
+  left_unread_ = false;
   for (const epoll_event& event : ready) {
     if (const uint64_t tag = event.data.u64; tag < first_stream_id) {
       accept(commons_.listeners()[tag]);
@@ -85,6 +86,11 @@ bool Streams::post(unsigned shard, Mail& mail) {
   const bool taken = shard < context_.shard_count() && context_.inboxes[shard].post(mail);
   context_.count(taken ? Counter::shard_handovers : Counter::tcp_mailbox_full);
   return taken;
+}
+
+bool Streams::is_connected(const Endpoint& ue) const {
+  return has_connections() && (table_.find_clear({Side::access, Transport::tcp, {}, ue}) != nullptr ||
+                               table_.find_clear({Side::access, Transport::tls, {}, ue}) != nullptr);
 }
 
 void Streams::hold(StreamId stream, bool held) {

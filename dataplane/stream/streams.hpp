@@ -31,6 +31,10 @@ class Streams {
   /// Mail, timers and reports. Returns how many; without any it makes no system call.
   size_t serve_rest(Receiver& receiver);
   bool has_connections() const { return table_.size() > 0; }
+  /// Whether the last batch left bytes in a connection of the core, which carries many UEs' messages.
+  bool left_unread() const { return left_unread_; }
+  /// Whether a UE has a connection outside any SA from there.
+  bool is_connected(const Endpoint& ue) const;
   bool has_news() const { return !undelivered_.empty() || !closed_.empty(); }
   void keep_house();
   void hold(StreamId stream, bool held);
@@ -114,6 +118,7 @@ class Streams {
   std::vector<Flow> closed_;
   std::vector<size_t> paused_listeners_;
   unsigned core_connections_accepted_ = 0;
+  bool left_unread_ = false;
 };
 
 }  // namespace pcscf::dataplane

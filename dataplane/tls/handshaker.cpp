@@ -1,5 +1,7 @@
 #include "dataplane/tls/handshaker.hpp"
 
+#include "common/rate/sources.hpp"
+
 #include <algorithm>
 
 namespace pcscf::dataplane {
@@ -64,8 +66,9 @@ void Handshaker::accept(const Listener& listener) {
       accept_after_ = steady_now() + handshake_tick;
       return counters_.add(Counter::tls_handshake_limit);
     }
-    const auto from_there = std::ranges::count(attempts_, mail.flow.remote.address,
-                                               [](const Attempt& other) { return other.mail.flow.remote.address; });
+    const auto from_there =
+        std::ranges::count(attempts_, source_of(mail.flow.remote.address),
+                           [](const Attempt& other) { return source_of(other.mail.flow.remote.address); });
     if (from_there < (settings_.max_handshakes + 7) / 8) mail.tls = TlsSession(context_, mail.socket);
     if (!mail.tls) {
       counters_.add(Counter::tls_handshake_limit);

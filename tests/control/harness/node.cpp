@@ -64,7 +64,7 @@ void Node::run_out() {
 void Node::receive(const Flow& flow, std::string_view text) {
   // A copy without spare room, so that AddressSanitizer sees a read past the end or after the call.
   const std::vector<char> exact(text.begin(), text.end());
-  pcscf_->on_message(flow, {exact.data(), exact.size()}, now);
+  pcscf_->on_arrival(flow, {exact.data(), exact.size()}, now);
   pcscf_->on_time(now);
 }
 

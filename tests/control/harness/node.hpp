@@ -54,6 +54,9 @@ class Node final : control::Output {
   void resolve(const std::string& host, const control::DnsAnswer& answer);
   unsigned release(const IpAddress& address, const control::ReleaseOrder& order);
   void drain(bool draining) { pcscf_->set_draining(draining); }
+  /// Holds until the next call.
+  void report(const InputBacklog& backlog) { pcscf_->on_backlog(backlog, now); }
+  bool serve_waiting() { return pcscf_->serve_waiting(now); }
 
   /// The oldest message not yet taken that went to `side`, and to `address` if one is given. Throws if there is none.
   Packet take(Side side, std::optional<IpAddress> address = {});
