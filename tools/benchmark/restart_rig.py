@@ -1,5 +1,6 @@
 """pcscfd with its store, a core, and groups of phones that each have a pcscf-sim of their own."""
 import ipaddress
+import itertools
 import time
 from concurrent.futures import ThreadPoolExecutor
 from typing import Callable
@@ -17,6 +18,7 @@ class RestartRig:
         self.database = lab.folder / "state" / "state.db"
         self._groups = groups
         self._phones = 0
+        self._ports = itertools.count(5080, 2)
         self.start(shards)
         with (lab.folder / "core.log").open("w") as log:
             core = lab.world.start([program("pcscf-sim"), "--core", lab.addresses.core, "--phones", phones], stdout=log,
@@ -38,7 +40,8 @@ class RestartRig:
 
     def add_phones(self, count: int, steps: list[str], options: Command) -> Simulator:
         first = ipaddress.ip_address(self.lab.addresses.first_phone) + self._phones
-        options = ["--phones", count, "--imsi", f"{FIRST_IMSI + self._phones:015}", "--transport", "udp", *options]
+        options = ["--phones", count, "--imsi", f"{FIRST_IMSI + self._phones:015}", "--transport", "udp",
+                   "--port", next(self._ports), *options]
         self._phones += count
         return Simulator(self.lab, steps, options, first_phone=str(first), plays_core=False)
 

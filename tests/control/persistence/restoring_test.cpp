@@ -191,6 +191,7 @@ TEST_F(Restoring, AStandbyFollowsInSilenceAndIsEmptiedWhenDemoted) {
   EXPECT_EQ(node[Counter::ues], 1U);
   EXPECT_EQ(down(bob, core.request("BYE", call.far)).label(), "BYE");
   accept(bob, up(bob, bob.refresh()));
+  EXPECT_EQ(node.traffic(), "core:SUBSCRIBE");
 
   persistence().demote();
   finish_work();
