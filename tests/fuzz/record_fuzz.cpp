@@ -1,8 +1,8 @@
 // Store records, taken into a passive shard that is then activated, called upon, and left until all is over.
 //
-// The input is records, each as a byte of flags, two bytes of length and the clear text. The flags' low two bits are the
-// kind, where 0 erases the UE; the others are a session's id. Each UE's key is worked out from its fields, which a fuzzer
-// could never do. Whatever was restored must be written back as something that can be restored.
+// The input is records, each as a byte of flags, two bytes of length and the clear text. The flags' low two bits are
+// the kind, where 0 erases the UE; the others are a session's id. Each UE's key is worked out from its fields, which a
+// fuzzer could never do. Whatever was restored must be written back as something that can be restored.
 #include <cstdint>
 #include <cstdlib>
 #include <set>
@@ -106,7 +106,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   IpAddress address;
   while (input.size() >= 3) {
     const auto flags = static_cast<uint8_t>(input[0]);
-    const std::string_view bytes = input.substr(3, static_cast<uint8_t>(input[1]) << 8 | static_cast<uint8_t>(input[2]));
+    const std::string_view bytes =
+        input.substr(3, static_cast<uint8_t>(input[1]) << 8 | static_cast<uint8_t>(input[2]));
     input.remove_prefix(3 + bytes.size());
     const auto kind = static_cast<RecordKind>(flags % 4);
     if (kind == RecordKind::ue) owner = key_of_ue(bytes, address);

@@ -15,7 +15,8 @@ from lab.simulator import Simulator, problems  # noqa: E402
 
 @pytest.mark.parametrize("transport", ["udp", "tcp"])
 def test_compressing_phones_go_on_after_a_restart(transport):
-    groups = "transport = { udp_limit_bytes = 0; };" if transport == "udp" else ""
+    # The core is kept to UDP: it learns that a connection is dead only by losing a request on it.
+    groups = "transport = { udp_limit_bytes = 0; }; reg_event = { subscribe = false; };"
     with Lab("veth") as lab:
         pcscfd = Pcscfd(lab, groups=groups)
         phones = Simulator(lab, ["register", "call", "call", "refresh"],
@@ -24,7 +25,7 @@ def test_compressing_phones_go_on_after_a_restart(transport):
         pcscfd.stop()
 
         pcscfd = Pcscfd(lab, "shards = 2;", groups)
-        wait_for(lambda: pcscfd.counters()["tcp_lost_probed"] == (8 if transport == "tcp" else 0), "the probes")
+        wait_for(lambda: pcscfd.counters()["tcp_no_connection"] == (4 if transport == "tcp" else 0), "the resets")
         assert [problems(phones.step()) for _ in range(2)] == ["", ""]
         summary, counters = phones.finish(), pcscfd.counters()
         pcscfd.stop()

@@ -62,7 +62,8 @@ class Keeping : public testing::Test {
     await([this] { return channel().to_shard.take([this](const auto& header, auto) { last_order = header; }); });
   }
   bool give(size_t size = 100) {
-    const StoreChannel::ToStore header{{given, RecordKind::ue, given}, RecordAction::put, last_order.activation, given + 1};
+    const StoreChannel::ToStore header{
+        {given, RecordKind::ue, given}, RecordAction::put, last_order.activation, given + 1};
     const bool has_room = channel().to_store.push(header, std::string(size, 'x'));
     given += has_room ? 1 : 0;
     return has_room;

@@ -34,6 +34,7 @@ void TcpStack::on_segment(const Flow& arrival, const Segment& segment) {
   }
   if (!segment.has(Segment::ack)) return segment.has(Segment::syn) ? on_syn(arrival, segment, connection) : void();
   if (connection == nullptr) return refuse(arrival, segment);
+  if (!is_near(segment.sequence, connection->expected)) return emit(*connection, connection->highest, Segment::ack);
   if (connection->state == State::syn_received) {
     if (segment.acknowledged != connection->oldest) return refuse(arrival, segment);
     connection->state = State::open;
