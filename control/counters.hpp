@@ -55,6 +55,7 @@
   X(register_expired, event, "Registrations that ran out.") \
   X(register_moved, event, "UEs removed because the device authenticated from another address.") \
   X(register_ended_by_network, event, "Registrations ended by a NOTIFY from the S-CSCF.") \
+  X(register_ended_by_operator, event, "Registrations ended by the command deregister.") \
   X(register_shortened, event, "Registrations shortened by a NOTIFY from the S-CSCF.") \
   X(register_drained, refusal, "REGISTERs sent to another P-CSCF while draining: 305.") \
   X(register_unknown_domain, refusal, "REGISTERs for a domain that is neither a home nor a roaming domain: 403 or 420.") \

@@ -188,6 +188,12 @@ unsigned Pcscf::release_calls(const IpAddress& address, const ReleaseOrder& orde
   return count;
 }
 
+void Pcscf::on_settings_changed(Time now) {
+  parts_->context.now = now;
+  parts_->locator.review_trust();
+  parts_->health_checks.bring_forward();
+}
+
 const ProcedureParts& Pcscf::parts(Time now) {
   parts_->context.now = now;
   return parts_->parts;

@@ -69,6 +69,8 @@ class Pcscf {
   /// Applies `order` to the calls of the UEs at `address`, and returns how many calls there were.
   unsigned release_calls(const IpAddress& address, const ReleaseOrder& order, Time now);
   void set_draining(bool draining);
+  /// The settings have been given other values, of those that a reload may change.
+  void on_settings_changed(Time now);
   Persistence& persistence();
   /// For management, which looks into the tables and starts procedures of its own.
   const ProcedureParts& parts(Time now);

@@ -43,8 +43,10 @@ void run(const Config& config) {
   } else if (keeper) {
     keeper->start_alone();
   }
-  const NodeView node{config.control.name, fast_path->describe(), steady_now(),
-                      shards.counters(),   shards.errands(),      health};
+  const NodeView node{config.control.name, fast_path->describe(),
+                      steady_now(),        shards.counters(),
+                      shards.errands(),    health,
+                      shards.vitals(),     [&fast_path] { return fast_path->links(); }};
   log(LogLevel::info, node.fast_path);
   const Monitor monitor(config, shards, *fast_path, health);
 

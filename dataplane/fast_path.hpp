@@ -14,6 +14,7 @@
 #include "common/plane/input_backlog.hpp"
 #include "common/plane/sa_set.hpp"
 #include "common/time/clock.hpp"
+#include "dataplane/inspection.hpp"
 #include "dataplane/link/gate.hpp"
 #include "dataplane/link_status.hpp"
 #include "dataplane/settings.hpp"
@@ -94,6 +95,12 @@ class Shard {
   virtual void set_logbook(Logbook* /*logbook*/) {}
   /// From now on `tap` sees the IP frames that come, and all frames that leave. Null ends that.
   virtual void set_tap(FrameTap* /*tap*/) {}
+
+  /// For an operator. Each is empty for what is not there.
+  virtual SaStatus inspect_set(SaSetId id) const = 0;
+  /// The connections inside the flow's SA set; or without one, the connection that a message on it would take.
+  virtual std::vector<ConnectionStatus> inspect_connections(const Flow& flow) const = 0;
+  virtual std::optional<CompartmentSummary> inspect_compartment(CompartmentNumber compartment) const = 0;
 
   virtual CounterView counters() const = 0;
   virtual CounterView sigcomp_counters() const = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "control/registration/entry.hpp"
 #include "control/routing/topology.hpp"
 
 namespace pcscf::control {
@@ -78,6 +79,15 @@ void DnsCache::forget_unused() {
   std::erase_if(locations_, [this](const auto& entry) {
     return context_.now - entry.second.last_used > (entry.second.targets.empty() ? keep_not_found : keep_found);
   });
+}
+
+void DnsCache::trust_only_roamers() {
+  for (auto& [question, location] : locations_) {
+    sip::Uri home;
+    home.host = question.host;
+    location.trusted =
+        location.trusted && question == DnsQuestion{question.host} && is_roamer(context_.settings.core, home);
+  }
 }
 
 }  // namespace pcscf::control

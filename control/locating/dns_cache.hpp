@@ -42,6 +42,8 @@ class DnsCache {
   /// Returns the transactions that were waiting for it.
   std::vector<Handle<ClientTransaction>> on_answer(const DnsQuestion& question, const DnsAnswer& answer);
   void forget_unused();
+  /// Any other name is trusted again when the configuration next uses it.
+  void trust_only_roamers();
 
  private:
   Context& context_;

@@ -11,6 +11,10 @@ class HealthChecks {
       : parts_(parts), next_round_(parts.context.now + parts.context.settings.core.health_check_interval) {}
 
   void on_time();
+  /// For when the interval may have become shorter.
+  void bring_forward() {
+    next_round_ = std::min(next_round_, parts_.context.now + parts_.context.settings.core.health_check_interval);
+  }
 
  private:
   void check(const CorePeer& peer);

@@ -162,6 +162,11 @@ bool Locator::leads_to(std::string_view routes, const IpAddress& source) const {
   return location != nullptr ? location->has_address(source) : first->uri.address() == source;
 }
 
+void Locator::review_trust() {
+  cache_.trust_only_roamers();
+  for (const std::vector<NextHop>* hops : context_.settings.configured_hops()) peers_of(*hops);
+}
+
 void Locator::on_time() {
   if (context_.now < next_upkeep_) return;
   next_upkeep_ = context_.now + std::chrono::seconds{1};

@@ -39,6 +39,8 @@ class Locator {
   /// Whether the first of a list of Route values leads to `source`.
   bool leads_to(std::string_view routes, const IpAddress& source) const;
 
+  /// Ends the trust in names that the settings no longer have.
+  void review_trust();
   /// Keeps the configured names fresh.
   void on_time();
   DnsCache& cache() { return cache_; }

@@ -21,6 +21,7 @@ void describe_session(auto& io, auto& session) {
   io(10, session.loss_deadline);
   io(11, session.life_deadline);
   io(12, session.forks_until);
+  io(15, session.opened);
 }
 
 void describe_dialog(auto& io, auto& dialog) {

@@ -62,8 +62,10 @@ bool Proxy::readdress(ClientTransaction& client, const sip::Message& request, co
   sip::Splice splice(request);
   write_via(splice.replace(request.via.text), target.peer.flow.transport, target.sent_by, clients_.branch_of(client));
   sip::Writer text;
-  if (target.itinerary.kind == Itinerary::Kind::emergency) {
-    set_route(splice, request, write_route(text, context_.settings.emergency.next_hops[target.itinerary.hop]));
+  // A reload may have shortened the list while the request waited.
+  const std::vector<NextHop>& ecscfs = context_.settings.emergency.next_hops;
+  if (target.itinerary.kind == Itinerary::Kind::emergency && target.itinerary.hop < ecscfs.size()) {
+    set_route(splice, request, write_route(text, ecscfs[target.itinerary.hop]));
     text.clear();
   }
   render_request(text, splice, client.peer);

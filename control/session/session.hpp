@@ -93,6 +93,7 @@ struct Session {
   Charging charging = Charging::between_operators;
   /// A bit for each m-line whose bearer is lost. Unless SDP drops them all, the call is released at `loss_deadline`.
   uint32_t lost_media = 0;
+  Time opened;
   Time loss_deadline = Time::max();
   Time life_deadline = Time::max();
   /// Until when a NOTIFY may add a dialog.

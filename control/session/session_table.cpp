@@ -54,6 +54,7 @@ Session* SessionTable::open(Ue& ue, const sip::Message& request, const Opening& 
   session->first_hop = opening.first_hop;
   session->emergency = opening.emergency;
   session->charging = opening.charging;
+  session->opened = context_.now;
   if (session->method == sip::Method::invite && !session->emergency)
     session->life_deadline = context_.now + settings.timers.longest_call;
   arm(*session);

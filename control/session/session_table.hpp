@@ -44,6 +44,7 @@ class SessionTable {
 
   Session* find(Handle<Session> handle) const { return sessions_.find(handle); }
   Handle<Session> handle_of(const Session& session) const { return sessions_.handle_of(session); }
+  const Pool<Session>& pool() const { return sessions_; }
   uint32_t size() const { return sessions_.size(); }
   uint32_t dialog_count() const { return dialogs_.size(); }
 

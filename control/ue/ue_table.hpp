@@ -55,6 +55,7 @@ class UeTable {
   Flow flow_towards(const Ue& ue) const;
 
   CompartmentNumber compartment_of(const Flow& flow) const;
+  CompartmentNumber compartment_of(const Ue& ue) const { return CompartmentNumber{ues_.index_of(ue) + 1}; }
   /// A compressed message has arrived. The first that is protected opens its sender's compartment.
   void note_compressed(const Flow& arrival);
   /// Takes the access type and the sigcomp-id from a REGISTER, as we forwarded it, that the home network has accepted.
@@ -110,7 +111,6 @@ class UeTable {
   void dissociate(Ue& ue);
   /// The UE that an SA or TLS proves to be at the other end. An address proves nothing.
   Ue* find_proven(const Flow& flow) const;
-  CompartmentNumber compartment_of(const Ue& ue) const { return CompartmentNumber{ues_.index_of(ue) + 1}; }
   void close_compartment(Ue& ue);
 
   Context& context_;

@@ -6,6 +6,8 @@ const std::vector<Command>& catalogue() {
   static const std::vector<Command> commands = [] {
     std::vector<Command> all;
     add_node_commands(all);
+    add_ue_commands(all);
+    add_top_command(all);
     add_action_commands(all);
     return all;
   }();

@@ -138,6 +138,7 @@ Config parse_config(std::string_view bytes, Problems& problems) {
 Config load_config(const std::string& path) {
   Problems problems;
   Config config = parse_config(read_file(path, max_config_size), problems);
+  config.path = path;
   if (problems.empty()) return config;
 
   std::string report = fmt::format("{} has {} error{}", path, problems.size(), problems.size() == 1 ? "" : "s");

@@ -9,6 +9,7 @@
 #include "daemon/config/problem.hpp"
 #include "daemon/dns/resolver.hpp"
 #include "daemon/log.hpp"
+#include "daemon/management/settings.hpp"
 #include "daemon/monitoring/settings.hpp"
 #include "daemon/redis/settings.hpp"
 #include "daemon/redundancy/settings.hpp"
@@ -19,6 +20,8 @@ namespace pcscf::daemon {
 
 /// The initial values are the defaults.
 struct Config {
+  /// The file that it was loaded from.
+  std::string path;
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
@@ -28,6 +31,7 @@ struct Config {
   std::string run_dir = "/run/pcscfd";
   std::string state_dir = "/var/lib/pcscfd";
   LogLevel log_level = LogLevel::info;
+  ManagementSettings management;
   MonitoringSettings monitoring;
   /// Each also stands among its side's routes, as a default route.
   std::vector<IpAddress> access_gateways;

@@ -27,6 +27,7 @@ struct Key {
 
 /// Every key, in the manual's order. They refer to `config`.
 std::vector<Key> keys_of(Config& config);
+void add_management_keys(std::vector<Key>& keys, Config& config);
 void add_monitoring_keys(std::vector<Key>& keys, Config& config);
 void add_procedure_keys(std::vector<Key>& keys, Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);

@@ -55,29 +55,32 @@ void add_side_keys(Keys& keys, Config& config) {
 
   add_interface_keys(keys, "core", config.dataplane.core, config.core_gateways);
   keys.push_back(key("core.sip_port", control.core_port, port(), "Where SIP is taken and sent from."));
-  keys.push_back(required(list_key("core.next_hops", control.next_hops, {1, 16}, next_hop(),
-                                   "The home network's entry points (I-CSCF or IBCF), tried in order.")));
-  keys.push_back(
+  keys.push_back(reloadable(required(list_key("core.next_hops", control.next_hops, {1, 16}, next_hop(),
+                                              "The home network's entry points (I-CSCF or IBCF), tried in order."))));
+  keys.push_back(reloadable(
       list_key("core.trusted_networks", control.trusted_networks, {0, 256}, network(),
-               "Who may send requests besides the configured hops and the peers that a UE's own routes lead to."));
-  keys.push_back(key("routing.overwrite_wrong_route", control.overwrite_wrong_route, boolean(),
-                     "Replace a UE's wrong Route with the right one instead of answering 400."));
+               "Who may send requests besides the configured hops and the peers that a UE's own routes lead to.")));
+  keys.push_back(reloadable(key("routing.overwrite_wrong_route", control.overwrite_wrong_route, boolean(),
+                                "Replace a UE's wrong Route with the right one instead of answering 400.")));
 }
 
 void add_ipsec_keys(Keys& keys, Config& config) {
   control::IpsecSettings& ipsec = config.control.ipsec;
-  keys.push_back(list_key("ipsec.algorithms", ipsec.algorithms, {1, std::size(algorithm_pairs)}, algorithm_pair(),
-                          "The integrity and encryption pairs accepted, most preferred first."));
-  keys.push_back(key("ipsec.announce_chosen_only", ipsec.announce_chosen_only, boolean(),
-                     "Security-Server lists only the chosen pair instead of all of `algorithms`."));
+  keys.push_back(
+      reloadable(list_key("ipsec.algorithms", ipsec.algorithms, {1, std::size(algorithm_pairs)}, algorithm_pair(),
+                          "The integrity and encryption pairs accepted, most preferred first.")));
+  keys.push_back(reloadable(key("ipsec.announce_chosen_only", ipsec.announce_chosen_only, boolean(),
+                                "Security-Server lists only the chosen pair instead of all of `algorithms`.")));
   keys.push_back(key("ipsec.server_port", ipsec.server_port, port(), "Our protected server port."));
   keys.push_back(list_key("ipsec.client_ports", ipsec.client_ports, {3, 16}, port(),
                           "Our protected client ports. Each of a UE's three SA sets needs its own."));
-  keys.push_back(key("ipsec.own_port_reuse", ipsec.own_port_reuse, boolean(),
+  keys.push_back(
+      reloadable(key("ipsec.own_port_reuse", ipsec.own_port_reuse, boolean(),
                      "Let an identity offer a client port that its own established SAs hold, as a restarted phone "
-                     "does. A port held by another identity is always refused."));
-  keys.push_back(key("ipsec.max_sets_per_identity", ipsec.max_sets_per_identity, whole_number<uint32_t>(3, 1000),
-                     "SA sets that one private identity may hold across its devices, on one shard."));
+                     "does. A port held by another identity is always refused.")));
+  keys.push_back(
+      reloadable(key("ipsec.max_sets_per_identity", ipsec.max_sets_per_identity, whole_number<uint32_t>(3, 1000),
+                     "SA sets that one private identity may hold across its devices, on one shard.")));
   keys.push_back(key("ipsec.nat_traversal", ipsec.nat_traversal, boolean(),
                      "Serve a UE behind a NAT by ESP in UDP on port 4500, if it offers UDP-enc-tun."));
   keys.push_back(key("crypto.engine", config.dataplane.engine,
@@ -93,25 +96,29 @@ void add_security_keys(Keys& keys, control::Settings& control) {
       list_key("security.schemes", security.schemes, {1, 5},
                choice<control::Scheme>({"ims-aka", "tls", "digest", "giba", "nass"}),
                "How UEs may authenticate. The order decides between `ims-aka` and `tls` if a UE offers both."));
-  keys.push_back(list_key("security.cellular_networks", security.cellular_networks, {0, 1024}, network(),
-                          "The addresses of UEs on a 3GPP access, which may use `giba` and may not use `digest`."));
-  keys.push_back(list_key("security.lines", security.lines, {0, 8192}, line(),
-                          "For `nass`: the fixed line that each range of addresses is on."));
-  keys.push_back(key("security.access_type", security.access_type, plain_word("-._+", 64),
-                     "What P-Access-Network-Info tells the core of an access that is neither cellular nor a line."));
-  keys.push_back(key("security.cellular_access_type", security.cellular_access_type, plain_word("-._+", 64),
-                     "The same for a cellular access."));
-  keys.push_back(key("security.provide_access_info", security.provide_access_info, boolean(),
-                     "Add a network-provided P-Access-Network-Info to every request from a UE."));
+  keys.push_back(
+      reloadable(list_key("security.cellular_networks", security.cellular_networks, {0, 1024}, network(),
+                          "The addresses of UEs on a 3GPP access, which may use `giba` and may not use `digest`.")));
+  keys.push_back(reloadable(list_key("security.lines", security.lines, {0, 8192}, line(),
+                                     "For `nass`: the fixed line that each range of addresses is on.")));
+  keys.push_back(
+      reloadable(key("security.access_type", security.access_type, plain_word("-._+", 64),
+                     "What P-Access-Network-Info tells the core of an access that is neither cellular nor a line.")));
+  keys.push_back(reloadable(key("security.cellular_access_type", security.cellular_access_type, plain_word("-._+", 64),
+                                "The same for a cellular access.")));
+  keys.push_back(reloadable(key("security.provide_access_info", security.provide_access_info, boolean(),
+                                "Add a network-provided P-Access-Network-Info to every request from a UE.")));
   keys.push_back(
       list_key("security.privileged_senders", security.privileged_senders, {0, 1024}, plain_word("-._+@", 253),
                "Private identities, or digest users as `user@realm`, that may assert identities themselves."));
-  keys.push_back(list_key("security.private_networks", security.private_networks, {0, 256}, plain_word("-._", 253),
-                          "The domains that privileged senders may name in P-Private-Network-Indication."));
-  keys.push_back(key("transport.udp_limit_bytes", control.transport.udp_limit_bytes, whole_number<uint32_t>(0, 65'535),
-                     "A larger request goes by TCP, or by UDP after all if that is refused. 0 for no limit."));
-  keys.push_back(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
-                     "The keep-alive interval given to a UE behind a NAT whose Via has `keep`."));
+  keys.push_back(
+      reloadable(list_key("security.private_networks", security.private_networks, {0, 256}, plain_word("-._", 253),
+                          "The domains that privileged senders may name in P-Private-Network-Indication.")));
+  keys.push_back(
+      reloadable(key("transport.udp_limit_bytes", control.transport.udp_limit_bytes, whole_number<uint32_t>(0, 65'535),
+                     "A larger request goes by TCP, or by UDP after all if that is refused. 0 for no limit.")));
+  keys.push_back(reloadable(key("transport.keepalive_s", control.transport.keepalive, duration(in_seconds, 1, 3600),
+                                "The keep-alive interval given to a UE behind a NAT whose Via has `keep`.")));
 }
 
 void add_stream_keys(Keys& keys, dataplane::TcpSettings& tcp, dataplane::TlsSettings& tls) {
@@ -145,26 +152,33 @@ void add_stream_keys(Keys& keys, dataplane::TcpSettings& tcp, dataplane::TlsSett
 
 void add_timer_keys(Keys& keys, control::TimerSettings& timers) {
   const auto base = duration(in_ms, 10, 60'000);
-  keys.push_back(key("timers.air_t1_ms", timers.air.t1, base,
-                     "T1 towards UEs on a radio access: the first retransmission. 64 times T1 ends a transaction."));
-  keys.push_back(key("timers.air_t2_ms", timers.air.t2, base, "T2 there: the longest gap between retransmissions."));
-  keys.push_back(key("timers.air_t4_ms", timers.air.t4, base, "T4 there: how long a message may be under way."));
-  keys.push_back(key("timers.wired_t1_ms", timers.wired.t1, base, "T1 towards the core and all other UEs."));
-  keys.push_back(key("timers.wired_t2_ms", timers.wired.t2, base, "T2 there."));
-  keys.push_back(key("timers.wired_t4_ms", timers.wired.t4, base, "T4 there."));
-  keys.push_back(key("timers.ringing_s", timers.ringing, duration(in_seconds, 1, 3600),
-                     "Timer C: how long an INVITE may ring without news. RFC 3261 asks for more than 180."));
-  keys.push_back(key("timers.await_auth_s", timers.await_auth, duration(in_seconds, 1, 3600),
-                     "How long temporary SAs wait for the answer to a challenge."));
   keys.push_back(
+      reloadable(key("timers.air_t1_ms", timers.air.t1, base,
+                     "T1 towards UEs on a radio access: the first retransmission. 64 times T1 ends a transaction.")));
+  keys.push_back(
+      reloadable(key("timers.air_t2_ms", timers.air.t2, base, "T2 there: the longest gap between retransmissions.")));
+  keys.push_back(
+      reloadable(key("timers.air_t4_ms", timers.air.t4, base, "T4 there: how long a message may be under way.")));
+  keys.push_back(
+      reloadable(key("timers.wired_t1_ms", timers.wired.t1, base, "T1 towards the core and all other UEs.")));
+  keys.push_back(reloadable(key("timers.wired_t2_ms", timers.wired.t2, base, "T2 there.")));
+  keys.push_back(reloadable(key("timers.wired_t4_ms", timers.wired.t4, base, "T4 there.")));
+  keys.push_back(
+      reloadable(key("timers.ringing_s", timers.ringing, duration(in_seconds, 1, 3600),
+                     "Timer C: how long an INVITE may ring without news. RFC 3261 asks for more than 180.")));
+  keys.push_back(reloadable(key("timers.await_auth_s", timers.await_auth, duration(in_seconds, 1, 3600),
+                                "How long temporary SAs wait for the answer to a challenge.")));
+  keys.push_back(reloadable(
       key("timers.idle_call_s", timers.idle_call, duration(in_seconds, 1, 30 * 86'400),
-          "A call without a session timer is forgotten after this long without a successful request in it."));
-  keys.push_back(key("timers.longest_call_s", timers.longest_call, duration(in_seconds, 1, 365 * 86'400),
-                     "A call other than an emergency call is released after this long."));
-  keys.push_back(key("timers.session_expires_s", timers.session_interval, duration(in_seconds, 0, 86'400),
-                     "The longest session interval (RFC 4028); less than 90 counts as 90. 0 leaves it to the ends."));
-  keys.push_back(key("timers.media_loss_ms", timers.media_loss, duration(in_ms, 0, 600'000),
-                     "How long SDP has to drop a stream whose bearer is lost, before the call is released."));
+          "A call without a session timer is forgotten after this long without a successful request in it.")));
+  keys.push_back(reloadable(key("timers.longest_call_s", timers.longest_call, duration(in_seconds, 1, 365 * 86'400),
+                                "A call other than an emergency call is released after this long.")));
+  keys.push_back(
+      reloadable(key("timers.session_expires_s", timers.session_interval, duration(in_seconds, 0, 86'400),
+                     "The longest session interval (RFC 4028); less than 90 counts as 90. 0 leaves it to the ends.")));
+  keys.push_back(
+      reloadable(key("timers.media_loss_ms", timers.media_loss, duration(in_ms, 0, 600'000),
+                     "How long SDP has to drop a stream whose bearer is lost, before the call is released.")));
 }
 
 void add_limit_keys(Keys& keys, control::Limits& limits) {
@@ -174,10 +188,10 @@ void add_limit_keys(Keys& keys, control::Limits& limits) {
   keys.push_back(key("limits.dialogs", limits.dialogs, up_to(16'000'000), "Dialogs on each shard."));
   keys.push_back(key("limits.text_megabytes", limits.text_megabytes, up_to(16'384),
                      "Stored text on each shard: messages kept for retransmission, routes and identities."));
-  keys.push_back(key("limits.registrations_per_ue", limits.registrations_per_ue, up_to(256),
-                     "Registrations that one UE may hold."));
-  keys.push_back(key("limits.sessions_per_ue", limits.sessions_per_ue, up_to(65'535),
-                     "Calls and subscriptions that one UE may hold."));
+  keys.push_back(reloadable(key("limits.registrations_per_ue", limits.registrations_per_ue, up_to(256),
+                                "Registrations that one UE may hold.")));
+  keys.push_back(reloadable(key("limits.sessions_per_ue", limits.sessions_per_ue, up_to(65'535),
+                                "Calls and subscriptions that one UE may hold.")));
 }
 
 }  // namespace
@@ -186,6 +200,7 @@ std::vector<Key> keys_of(Config& config) {
   Keys keys;
   add_node_keys(keys, config);
   add_monitoring_keys(keys, config);
+  add_management_keys(keys, config);
   add_side_keys(keys, config);
   add_procedure_keys(keys, config);
   add_ipsec_keys(keys, config);

@@ -24,9 +24,9 @@ void add_sigcomp_keys(std::vector<Key>& keys, Config& config) {
   const auto cycles = whole_number<uint32_t>(50'000, 2'000'000'000);
   keys.push_back(key("sigcomp.enabled", policy.enabled, boolean(),
                      "Accept [SigComp](sigcomp.md) from UEs, and compress for those that ask."));
-  keys.push_back(
+  keys.push_back(reloadable(
       list_key("sigcomp.access_types", policy.access_types, {0, 64}, plain_word("-.+", 64),
-               "We compress if the REGISTER's P-Access-Network-Info begins with one of these, or is absent."));
+               "We compress if the REGISTER's P-Access-Network-Info begins with one of these, or is absent.")));
   keys.push_back(key("sigcomp.decompression_memory", endpoint.resources.decompression_memory,
                      power_of_two(8192, 131'072), "Bytes offered for decompressing one message."));
   keys.push_back(key("sigcomp.state_memory", endpoint.resources.state_memory, power_of_two(4096, 131'072),

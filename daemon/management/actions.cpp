@@ -1,11 +1,14 @@
-// Releases calls and drains the node.
+// Releases calls, ends registrations and drains the node.
 #include <algorithm>
 #include <nlohmann/json.hpp>
 #include <numeric>
 
 #include "control/media/sdp.hpp"
+#include "control/release/deregistration.hpp"
+#include "control/release/release.hpp"
 #include "control/sip/fields.hpp"
 #include "control/sip/syntax.hpp"
+#include "daemon/management/finding.hpp"
 #include "daemon/management/handlers.hpp"
 
 namespace pcscf::daemon {
@@ -54,16 +57,46 @@ Release read_release(const commands::Arguments& arguments) {
   return release;
 }
 
-void release_calls(ShardRequests& shards, const CallPointer& call) {
-  const auto address = IpAddress::parse(call->arguments().text("UE"));
-  if (!address) throw std::invalid_argument(release_usage);
-  shards.ask(
-      shards.owner_of(*address), call,
-      [address, release = read_release(call->arguments())](const ShardParts& shard) {
-        return shard.pcscf.release_calls(*address, {release.order.cause, release.order.media_number, release.reason},
-                                         shard.now);
+control::ProcedureParts serving_parts(const ShardParts& shard) {
+  const control::ProcedureParts& parts = shard.pcscf.parts(shard.now);
+  if (parts.context.passive) throw std::runtime_error("this node is not serving; give the command to the active one");
+  return parts;
+}
+
+void release_calls(ShardRequests& shards, const CallPointer& call, const Release& release,
+                   const std::vector<FoundUe>& found) {
+  const std::string name = call->arguments().text("UE");
+  // Whoever reports a lost bearer need not know whether anyone is at its address.
+  if (found.empty() && !IpAddress::parse(name)) throw no_such_ue(name);
+  visit_ues(
+      shards, call, found,
+      [release](const ShardParts& shard, control::Ue& ue) {
+        return control::release_calls(serving_parts(shard), ue,
+                                      {release.order.cause, release.order.media_number, release.reason});
       },
-      [call](unsigned calls) { call->finish({{"calls", calls}}); });
+      [call](const std::vector<unsigned>& calls) {
+        call->finish({{"calls", std::reduce(calls.begin(), calls.end())}});
+      });
+}
+
+void deregister(ShardRequests& shards, const CallPointer& call, const std::vector<FoundUe>& found) {
+  using Outcome = std::optional<control::Deregistered>;
+  visit_ues(
+      shards, call, found,
+      [force = call->arguments().has("force")](const ShardParts& shard, control::Ue& ue) -> Outcome {
+        if (!force && control::SessionTable::has_emergency_call(ue)) return std::nullopt;
+        return control::deregister(serving_parts(shard), ue);
+      },
+      [call](const std::vector<Outcome>& outcomes) {
+        if (outcomes.empty()) throw no_such_ue(call->arguments().text("UE"));
+        control::Deregistered all;
+        for (const Outcome& each : outcomes) {
+          if (each) all = {all.registrations + each->registrations, all.calls + each->calls};
+        }
+        const Json result{{"registrations", all.registrations}, {"calls", all.calls}};
+        if (std::ranges::all_of(outcomes, &Outcome::has_value)) return call->finish(result);
+        call->fail_with(result, "a UE in an emergency call was left alone; \"force\" ends that too");
+      });
 }
 
 void drain(ShardRequests& shards, const CallPointer& call) {
@@ -77,7 +110,16 @@ void drain(ShardRequests& shards, const CallPointer& call) {
 
 void add_action_handlers(Commands& commands) {
   ShardRequests& shards = commands.shards();
-  commands.on("release", [&shards](const CallPointer& call) { release_calls(shards, call); });
+  commands.on("release", [&shards](const CallPointer& call) {
+    find_ues(shards, call, control::UeQuery(call->arguments().text("UE")),
+             [&shards, call, release = read_release(call->arguments())](const auto& found) {
+               release_calls(shards, call, release, found);
+             });
+  });
+  commands.on("deregister", [&shards](const CallPointer& call) {
+    find_ues(shards, call, control::UeQuery(call->arguments().text("UE")),
+             [&shards, call](const auto& found) { deregister(shards, call, found); });
+  });
   commands.on("drain", [&shards](const CallPointer& call) { drain(shards, call); });
 }
 

@@ -7,9 +7,9 @@ namespace {
 
 constexpr size_t congested_backlog = 256 << 10;
 
-std::string ascii_line(const Json& value) { return value.dump(-1, ' ', true, Json::error_handler_t::replace); }
-
 }  // namespace
+
+std::string ascii_json(const Json& value) { return value.dump(-1, ' ', true, Json::error_handler_t::replace); }
 
 Call::Call(commands::Arguments arguments, std::shared_ptr<Channel> channel, Witness witness)
     : arguments_(std::move(arguments)), channel_(std::move(channel)), witness_(std::move(witness)) {}
@@ -21,7 +21,7 @@ Call::~Call() {
   }
 }
 
-void Call::finish(const Json& result) { end({{"result", result}}, true, witness_ ? ascii_line(result) : ""); }
+void Call::finish(const Json& result) { end({{"result", result}}, true, witness_ ? ascii_json(result) : ""); }
 
 void Call::fail(const std::string& why, Failure failure) {
   if (ended_) return;
@@ -30,12 +30,16 @@ void Call::fail(const std::string& why, Failure failure) {
   end(reply, false, why);
 }
 
+void Call::fail_with(const Json& result, const std::string& why) {
+  end({{"error", why}, {"detail", result}}, false, why);
+}
+
 void Call::end(const Json& reply, bool succeeded, const std::string& outcome) {
   if (std::exchange(ended_, true)) return;
   if (witness_) witness_(succeeded, outcome);
   // The channel's callbacks may be all that holds this call, so they go last.
   const auto held = std::pair(std::move(channel_->on_drained), std::move(channel_->on_stop));
-  channel_->write(ascii_line(reply), true);
+  channel_->write(ascii_json(reply), true);
 }
 
 void Call::attempt(const std::function<void()>& work) {
@@ -48,8 +52,10 @@ void Call::attempt(const std::function<void()>& work) {
   }
 }
 
-void Call::send(const Json& part) {
-  if (!ended_) channel_->write("{\"part\":" + ascii_line(part) + '}', false);
+void Call::send(const Json& part) { send_text(ascii_json(part)); }
+
+void Call::send_text(const std::string& part) {
+  if (!ended_) channel_->write("{\"part\":" + part + '}', false);
 }
 
 bool Call::is_congested() const { return channel_->backlog() >= congested_backlog; }

@@ -21,6 +21,9 @@ struct NotFound : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// On one line, with bytes that are no UTF-8 replaced.
+std::string ascii_json(const Json& value);
+
 /// It lasts while something holds it. If it is dropped unfinished, the client is told that it was stopped.
 class Call {
  public:
@@ -37,11 +40,15 @@ class Call {
   /// The first of these ends the call. Whatever comes after it is ignored.
   void finish(const Json& result);
   void fail(const std::string& why, Failure failure = Failure::other);
+  /// The client is shown `result` all the same.
+  void fail_with(const Json& result, const std::string& why);
   /// Runs `work`, and fails the call if that throws.
   void attempt(const std::function<void()>& work);
 
   /// A part ahead of the result. Send none while `is_congested`: wait, or count what is lost.
   void send(const Json& part);
+  /// The same, from `ascii_json`.
+  void send_text(const std::string& part);
   bool is_congested() const;
   /// Calls `resume` when the call is not congested, which may be at once, or never if it is stopped first.
   void when_ready(std::function<void()> resume);

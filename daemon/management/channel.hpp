@@ -11,10 +11,12 @@
 namespace pcscf::daemon {
 
 struct Caller {
-  /// As the kernel names the other end of the socket. `pid` is 0 for a signal.
+  /// As the kernel names the other end of the socket.
   uid_t uid = 0;
   pid_t pid = 0;
   bool read_only = false;
+  /// No client, but SIGHUP.
+  bool is_signal = false;
 };
 
 /// For the service thread only.

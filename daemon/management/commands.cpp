@@ -23,9 +23,9 @@ void Commands::handle(std::string_view request, const std::shared_ptr<Channel>& 
   }
   const commands::Command& command = *invocation.command;
   const bool needs_full_access = command.access != commands::Access::read;
-  const auto call = std::make_shared<Call>(
-      invocation.arguments, channel,
-      needs_full_access && auditor_ ? auditor_(channel->caller, invocation.words) : Call::Witness());
+  const auto call =
+      std::make_shared<Call>(invocation.arguments, channel,
+                             needs_full_access && auditor_ ? auditor_(channel->caller, invocation) : Call::Witness());
   if (needs_full_access && channel->caller.read_only) {
     return call->fail('"' + command.name + "\" needs full access, and yours is read-only", Failure::denied);
   }

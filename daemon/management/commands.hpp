@@ -10,7 +10,7 @@
 #include "common/time/clock.hpp"
 #include "daemon/management/call.hpp"
 #include "daemon/management/shard_requests.hpp"
-#include "daemon/monitoring/health.hpp"
+#include "daemon/monitoring/observed.hpp"
 
 namespace pcscf::daemon {
 
@@ -23,6 +23,10 @@ struct NodeView {
   std::vector<std::vector<CounterView>> counters;
   std::span<Errands> shards;
   Health& health;
+  std::span<const ShardVitals> vitals = {};
+  std::function<std::vector<dataplane::LinkStatus>()> links = {};
+
+  Observed observed() const { return {name, started, counters, vitals, links, health, {}}; }
 };
 
 /// For the service thread only.
@@ -30,7 +34,7 @@ class Commands {
  public:
   using Handler = std::function<void(const CallPointer&)>;
   /// Told of each command that needs full access before it runs or is denied. It returns who is to hear the outcome.
-  using Auditor = std::function<Call::Witness(const Caller&, const commands::Words&)>;
+  using Auditor = std::function<Call::Witness(const Caller&, const commands::Invocation&)>;
 
   Commands(asio::io_context& io, const NodeView& node) : io_(io), node_(node), shards_(io, node.shards) {}
 

@@ -1,7 +1,5 @@
 #include "daemon/management/finding.hpp"
 
-#include "control/procedure_parts.hpp"
-
 namespace pcscf::daemon {
 namespace {
 

@@ -1,29 +1,42 @@
 #include "daemon/management/management.hpp"
 
-#include "daemon/log.hpp"
-#include "daemon/management/control_socket.hpp"
+#include <list>
+
+#include "daemon/management/access.hpp"
 #include "daemon/management/handlers.hpp"
 
 namespace pcscf::daemon {
+namespace {
+
+/// The audit alone tells how a signal's command went.
+struct SignalChannel final : Channel {
+  SignalChannel() { caller.is_signal = true; }
+  void write(std::string /*line*/, bool /*last*/) override {}
+};
+
+}  // namespace
 
 struct Management::Parts {
-  Parts(Service& service, const NodeView& node, const Config& config)
-      : commands(service.io(), node),
-        socket(service.io(), {config.run_dir + "/control.sock"}, std::bind_front(&Commands::handle, &commands)) {}
+  Parts(Service& service, const NodeView& node, const Config& config) : running(config), commands(service.io(), node) {}
 
+  Config running;
   Commands commands;
-  ControlSocket socket;
+  std::list<ControlSocket> sockets;
 };
 
 Management::Management(Service& service, const NodeView& node, const Config& config)
     : parts_(std::make_unique<Parts>(service, node, config)) {
-  commands().audit_with([](const Caller& /*caller*/, const commands::Words& words) {
-    return [line = commands::join(words)](bool /*succeeded*/, const std::string& outcome) {
-      log(LogLevel::info, commands::printable(line + ": " + outcome));
-    };
-  });
+  commands().audit_with(audit);
   add_node_handlers(commands());
+  add_top_handler(commands());
+  add_listing_handlers(commands());
+  add_ue_handler(commands());
   add_action_handlers(commands());
+  add_config_handlers(commands(), parts_->running);
+  for (const ControlSocket::Place& place : prepare_places(config.run_dir, config.management)) {
+    parts_->sockets.emplace_back(service.io(), place, std::bind_front(&Commands::handle, &commands()));
+  }
+  service.on_hangup([this] { commands().handle(R"({"command": ["reload"]})", std::make_shared<SignalChannel>()); });
 }
 
 Management::~Management() = default;

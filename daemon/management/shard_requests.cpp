@@ -10,6 +10,8 @@ namespace pcscf::daemon {
 namespace {
 
 constexpr std::chrono::seconds shard_patience{5};
+/// So that a pause of the whole process is not taken for a silent shard.
+constexpr unsigned least_polls = 1000;
 /// Only a stuck shard comes near it.
 constexpr size_t max_unanswered = 16384;
 
@@ -32,6 +34,7 @@ struct ShardRequests::Waiting {
     std::function<void()> then;
     Time last_moved = steady_now();
     uint64_t steps_seen = 0;
+    unsigned polls_unmoved = 0;
   };
 
   explicit Waiting(asio::io_context& io) : timer(io) {}
@@ -52,8 +55,11 @@ struct ShardRequests::Waiting {
     const Progress::State state = progress.state.load(std::memory_order_acquire);
     if (state == Progress::State::under_way) {
       const uint64_t steps = progress.steps.load(std::memory_order_relaxed);
-      if (std::exchange(request.steps_seen, steps) != steps) request.last_moved = steady_now();
-      if (request.call && steady_now() - request.last_moved > shard_patience) {
+      if (std::exchange(request.steps_seen, steps) != steps) {
+        request.last_moved = steady_now();
+        request.polls_unmoved = 0;
+      }
+      if (request.call && ++request.polls_unmoved > least_polls && steady_now() - request.last_moved > shard_patience) {
         std::exchange(request.call, nullptr)->fail("a shard is not responding; the command stays queued for it");
         request.then = nullptr;
       }

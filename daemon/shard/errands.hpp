@@ -16,6 +16,8 @@ struct ShardParts {
   control::Pcscf& pcscf;
   dataplane::Shard& fast_path;
   Time now;
+  /// The shard's own copy. After changing it, call Pcscf::on_settings_changed.
+  control::Settings& settings;
 };
 
 /// The senders bound their number. They begin in the order they were posted.

@@ -9,7 +9,7 @@ ShardLoop::ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fa
       index_(index),
       fast_path_(fast_path),
       now_(now),
-      pcscf_({commons.settings, index, commons.token_key, random_, *this, !commons.store_channels.empty()}, now) {
+      pcscf_({settings_, index, commons.token_key, random_, *this, !commons.store_channels.empty()}, now) {
   if (!commons.store_channels.empty()) {
     store_.emplace(commons.store_channels[index], pcscf_.persistence());
     fast_path.set_sequence_clock({});
@@ -26,7 +26,7 @@ bool ShardLoop::turn(Time now) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
     commons_.mailboxes[index_].deliver(pcscf_, now_);
   }
-  const bool ran_errand = commons_.errands[index_].step({index_, pcscf_, fast_path_, now_});
+  const bool ran_errand = commons_.errands[index_].step({index_, pcscf_, fast_path_, now_, settings_});
   // Timers come first, so that the poll sends what they queue before the shard can rest.
   pcscf_.on_time(now);
   if (store_ && (is_new_millisecond || store_has_work_)) {

@@ -80,6 +80,8 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   const unsigned index_;
   ShardVitals& vitals_ = commons_.vitals[index_];
   dataplane::Shard& fast_path_;
+  /// Its own, so that a reload can replace them between two bursts.
+  control::Settings settings_ = commons_.settings;
   Time now_;
   Counters counters_;
   Random random_;

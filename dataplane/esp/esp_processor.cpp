@@ -35,7 +35,7 @@ Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& sou
   SaSet& set = *table_.find(job.sa.set);
   if ((set.mode == EspMode::udp_tunnel) != (nat_port != Port::none)) return Counter::esp_wrong_mode;
   if (!esp_size_is_valid(set.layout, packet.size())) return Counter::esp_malformed;
-  if (!set.pairs[job.sa.pair].window.is_fresh(header.sequence)) return Counter::esp_replay;
+  if (!set.pairs[job.sa.pair].window.is_fresh(header.sequence)) return refuse_replay(job.sa);
   if (header.sequence > longest_leap && set.pairs[job.sa.pair].window.is_newest(header.sequence - longest_leap))
     return Counter::esp_implausible;
   if (jobs_.full()) return Counter::esp_engine_full;
@@ -46,13 +46,16 @@ Refusal EspProcessor::begin_open(EspJob& job, Bytes packet, const IpAddress& sou
 }
 
 Refusal EspProcessor::finish_open(const EspJob& job, EspPayload& payload) {
-  if (job.outcome == crypto::Outcome::bad_icv) return Counter::esp_bad_icv;
+  if (job.outcome == crypto::Outcome::bad_icv) {
+    if (table_.find(job.sa.set) != nullptr) ++table_.traffic_of(job.sa.set)[job.sa.pair].bad_icv;
+    return Counter::esp_bad_icv;
+  }
   if (job.outcome != crypto::Outcome::done) return Counter::esp_engine_failed;
   SaSet* const set = table_.find(job.sa.set);
   if (set == nullptr) return Counter::esp_set_removed;
   SaPair& pair = set->pairs[job.sa.pair];
   // Checked again, as a copy of this packet may have been in the engine at the same time.
-  if (!pair.window.is_fresh(job.sequence)) return Counter::esp_replay;
+  if (!pair.window.is_fresh(job.sequence)) return refuse_replay(job.sa);
   // SA-39. Only an SA's newest packet moves the port. One that was held back can do so only while none has followed it
   // on its SA, and only until the UE's next packet.
   if (job.nat_port != set->nat_port && pair.window.is_newest(job.sequence)) {
@@ -60,6 +63,9 @@ Refusal EspProcessor::finish_open(const EspJob& job, EspPayload& payload) {
     counters_.add(Counter::nat_port_learnt);
   }
   pair.window.mark(job.sequence);
+  PairTraffic& traffic = table_.traffic_of(job.sa.set)[job.sa.pair];
+  ++traffic.packets_in;
+  traffic.bytes_in += job.packet.size();
   if (!set->heard && clock_ && clock_->now != 0) {
     set->heard = true;
     heard_.push_back(job.sa.set);
@@ -98,11 +104,19 @@ Refusal EspProcessor::begin_seal(EspJob& job, Bytes packet, const Flow& flow, Pr
         is_granted ? sa.frame(packet, set->layout, protocol, payload_size, random_) : Counter::esp_sequence_ahead;
     note_wear(flow.sa_set, *set, sa.last_sequence);
     if (refusal) return refusal;
+    PairTraffic& traffic = table_.traffic_of(flow.sa_set)[&sa == &set->pairs[0].outbound ? 0 : 1];
+    ++traffic.packets_out;
+    traffic.bytes_out += packet.size();
     job.nat_port = set->nat_port;
     queue(job, *set, crypto::Operation::seal, packet);
     return {};
   }
   return Counter::esp_no_sa;
+}
+
+Refusal EspProcessor::refuse_replay(SaTable::Inbound sa) {
+  ++table_.traffic_of(sa.set)[sa.pair].replays;
+  return Counter::esp_replay;
 }
 
 void EspProcessor::note_wear(SaSetId id, SaSet& set, uint32_t sequence) {

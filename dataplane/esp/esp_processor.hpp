@@ -69,6 +69,7 @@ class EspProcessor {
   std::array<bool, 2> take_lost_connections(SaSetId id);
 
  private:
+  Refusal refuse_replay(SaTable::Inbound sa);
   void note_wear(SaSetId id, SaSet& set, uint32_t sequence);
   void queue(EspJob& job, SaSet& set, crypto::Operation operation, Bytes packet);
 

@@ -28,6 +28,7 @@ void SaTable::insert(const SaSetSpec& spec, crypto::KeyId key, Random& random) {
                  {OutboundSa::make(spec.ue.client_spi, true, random), {}, spec.local.server, spec.ue.client}}},
   };
   inbound_spis_[spec.id.slot] = {spec.local.client_spi, spec.local.server_spi};
+  traffic_[spec.id.slot] = {};
   index(spec.id.slot);
 }
 
@@ -73,6 +74,7 @@ void SaTable::prefetch_set(Spi spi) const {
     const SaSet& set = sets_[*entry / 2];
     __builtin_prefetch(&set);
     __builtin_prefetch(&set.pairs);
+    __builtin_prefetch(&traffic_[*entry / 2], 1);
   }
 }
 

@@ -9,6 +9,7 @@
 #include "dataplane/esp/outbound_sa.hpp"
 #include "dataplane/esp/replay_window.hpp"
 #include "dataplane/esp/sequence_bounds.hpp"
+#include "dataplane/inspection.hpp"
 #include "dataplane/wire/udp.hpp"
 
 namespace pcscf::dataplane {
@@ -65,6 +66,12 @@ class SaTable {
   /// `id` is in the table.
   SaOrigin& origin_of(SaSetId id) const { return origins_[id.slot]; }
 
+  /// `id` is in the table.
+  SetTraffic& traffic_of(SaSetId id) const { return traffic_[id.slot]; }
+  SaStatus inspect(SaSetId id) const {
+    return find(id) != nullptr ? SaStatus{traffic_of(id), find(id)->nat_port} : SaStatus{};
+  }
+
   struct Inbound {
     SaSetId set;
     uint8_t pair = 0;
@@ -87,6 +94,7 @@ class SaTable {
   LazyArray<SaSet> sets_;
   LazyArray<std::array<Spi, 2>> inbound_spis_;
   LazyArray<SaOrigin> origins_{sets_.size()};
+  LazyArray<SetTraffic> traffic_{sets_.size()};
   SlotIndex by_spi_;  ///< To twice the slot, plus the pair.
 };
 

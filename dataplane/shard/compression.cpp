@@ -83,4 +83,11 @@ void Compression::close(CompartmentNumber compartment) {
   if (const auto id = id_of(compartment)) endpoint_.close(*id);
 }
 
+std::optional<CompartmentSummary> Compression::inspect(CompartmentNumber compartment) const {
+  const auto id = id_of(compartment);
+  const auto status = id ? endpoint_.find(*id) : std::nullopt;
+  if (!status) return std::nullopt;
+  return CompartmentSummary{status->states, status->peer.decompression_memory, status->peer.state_memory};
+}
+
 }  // namespace pcscf::dataplane

@@ -33,6 +33,7 @@ class Compression {
 
   bool open(CompartmentNumber compartment);
   void close(CompartmentNumber compartment);
+  std::optional<CompartmentSummary> inspect(CompartmentNumber compartment) const;
   CounterView counters() const { return endpoint_.counters().view(); }
 
  private:

@@ -29,6 +29,11 @@ class DpdkShard final : public Shard {
   void close_compartment(CompartmentNumber compartment) override { compression_.close(compartment); }
   void set_logbook(Logbook* logbook) override { context_.logbook = logbook; }
   void set_tap(FrameTap* tap) override { context_.tap = tap; }
+  SaStatus inspect_set(SaSetId id) const override { return esp_.table().inspect(id); }
+  std::vector<ConnectionStatus> inspect_connections(const Flow& flow) const override { return streams_.inspect(flow); }
+  std::optional<CompartmentSummary> inspect_compartment(CompartmentNumber compartment) const override {
+    return compression_.inspect(compartment);
+  }
   CounterView counters() const override { return context_.counters.view(); }
   CounterView sigcomp_counters() const override { return compression_.counters(); }
 

@@ -49,6 +49,7 @@ class Streams {
   Refusal take_from_kernel(const Flow& addresses, Bytes bytes);
   /// Removes an SA set, and closes its connections.
   void remove_set(SaSetId id);
+  std::vector<ConnectionStatus> inspect(const Flow& flow) const;
 
   // lost_connections.cpp
   /// The set's marks, with its connections.

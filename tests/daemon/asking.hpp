@@ -8,7 +8,7 @@
 namespace pcscf::daemon {
 
 /// The lines of the reply, joined.
-inline std::string answer(std::string_view request, const NodeView& node) {
+inline std::string answer(std::string_view request, const NodeView& node, const Caller& caller = {}) {
   struct Recorder final : Channel {
     void write(std::string line, bool /*last*/) override { text += line; }
     std::string text;
@@ -16,8 +16,8 @@ inline std::string answer(std::string_view request, const NodeView& node) {
   asio::io_context io;
   Commands commands(io, node);
   add_node_handlers(commands);
-  add_action_handlers(commands);
   const auto recorder = std::make_shared<Recorder>();
+  recorder->caller = caller;
   commands.handle(request, recorder);
   io.run();
   return recorder->text;

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <list>
+#include <regex>
 #include <thread>
 
 #include "daemon/management/control_connection.hpp"
@@ -8,7 +9,6 @@
 #include "daemon/management/service.hpp"
 #include "daemon/os/file.hpp"
 #include "daemon/os/socket_path.hpp"
-#include "daemon/version.hpp"
 #include "tests/daemon/asking.hpp"
 #include "tests/daemon/scratch_folder.hpp"
 
@@ -20,21 +20,38 @@ TEST(Commands, SumOverTheShards) {
   const std::atomic<uint64_t> first[] = {1, 5'000'000'000};
   const std::atomic<uint64_t> second[] = {2, 7};
   Health health;
-  const NodeView node{"pcscf",
-                      "\x1b\xff",
-                      steady_now() - std::chrono::hours{1},
-                      {{CounterView{info, first}}, {CounterView{info, second}}},
-                      {},
-                      health};
+  const NodeView node{.counters = {{CounterView{info, first}}, {CounterView{info, second}}}, .health = health};
   EXPECT_EQ(answer(R"({"command": ["show", "counters"]})", node),
             R"({"result":{"counters":{"calls":3,"drops":5000000007},)"
             R"("shards":[{"calls":1,"drops":5000000000},{"calls":2,"drops":7}]}})");
-  const std::string status = answer(R"({"command": ["show", "status"]})", node);
-  for (const std::string& field :
-       std::vector<std::string>{R"("fast_path":"\u001b\ufffd")", R"("gauges":{"calls":3})", R"("name":"pcscf")",
-                                R"("shards":2)", R"("uptime_seconds":36)", R"("version":")" + std::string(version)}) {
-    EXPECT_NE(status.find(field), status.npos) << status;
+}
+
+TEST(Commands, AReplyIsAsciiWhateverItsText) {
+  Health health;
+  health.peers.report({"rx", "a", true, "\x1b\xff\xe2\x80\xae"});
+  EXPECT_EQ(answer(R"({"command": ["show", "peers"]})", {.health = health}),
+            R"({"result":{"peers":[{"address":"a","detail":"\u001b\ufffd\u202e","protocol":"rx","up":true}]}})");
+}
+
+TEST(Commands, TheReadOnlyMayRunNoneThatNeedsFullAccess) {
+  Health health;
+  for (const commands::Command& command : commands::catalogue()) {
+    if (command.access == commands::Access::read) continue;
+    std::string words = std::regex_replace(command.name, std::regex(" "), R"(", ")");
+    for (const commands::Argument& each : command.arguments) {
+      if (each.form == commands::Argument::Form::required)
+        words += R"(", ")" + (each.choices.empty() ? "1" : each.choices.front());
+    }
+    const std::string reply = answer(R"({"command": [")" + words + R"("]})", {.health = health}, {.read_only = true});
+    EXPECT_TRUE(reply.starts_with(R"({"code":"denied")")) << command.name << ": " << reply;
   }
+}
+
+TEST(Commands, ASilentShardFailsTheCommand) {
+  Health health;
+  Errands never_run[1];
+  EXPECT_EQ(answer(R"({"command": ["show", "status"]})", {.shards = never_run, .health = health}),
+            R"({"error":"a shard is not responding; the command stays queued for it"})");
 }
 
 TEST(Commands, ABadRequestGetsAnError) {

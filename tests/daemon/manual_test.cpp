@@ -6,6 +6,7 @@
 #include <set>
 
 #include "control/counters.hpp"
+#include "daemon/commands/parsing.hpp"
 #include "daemon/config/key.hpp"
 #include "daemon/counters.hpp"
 #include "daemon/logging/counters.hpp"
@@ -54,13 +55,14 @@ TEST(Manual, ListsEveryKey) {
     const size_t dot = key.path.find('.');
     if (key.path.substr(0, dot) != group) {
       group = key.path.substr(0, dot);
-      text += "\n### " + group + "\n\n| Key | Type | Default | Meaning |\n|---|---|---|---|\n";
+      text += "\n### " + group + "\n\n| Key | Type | Default | Change by | Meaning |\n|---|---|---|---|---|\n";
     }
     const std::string value = key.show();
     const std::string shown = key.is_required                    ? "required"
                               : value == "\"\"" || value == "[]" ? "unset"
                                                                  : '`' + value + '`';
-    text += "| `" + key.path.substr(dot + 1) + "` | " + key.type + " | " + shown + " | " + key.help + " |\n";
+    text += "| `" + key.path.substr(dot + 1) + "` | " + key.type + " | " + shown +
+            (key.is_reloadable ? " | reload | " : " | restart | ") + key.help + " |\n";
   }
   expect_page_to_end_with("configuration.md", text);
 }
@@ -76,6 +78,19 @@ TEST(Manual, ItsExampleConfigurationsAreValid) {
     for (const Problem& problem : problems) ADD_FAILURE() << problem.key << ": " << problem.message;
   }
   EXPECT_GT(examples, 0U);
+}
+
+TEST(Manual, ListsEveryCommand) {
+  std::string text;
+  for (const commands::Command& command : commands::catalogue()) {
+    text += "\n## " + command.name + "\n\n    " + synopsis(command) + "\n\n" +
+            static_cast<char>(std::toupper(command.help.front())) + command.help.substr(1) + '.';
+    text += command.access == commands::Access::read ? "\n" : " It needs full access, and is audited.\n";
+    if (!command.arguments.empty()) text += '\n';
+    for (const commands::Argument& each : command.arguments)
+      text += "- `" + synopsis(each) + "`: " + explain(each) + '\n';
+  }
+  expect_page_to_end_with("commands.md", text);
 }
 
 TEST(Manual, ListsEveryCounter) {

@@ -1,11 +1,15 @@
 """pcscfctl, and the control socket without it."""
 
 import json
+import os
+import re
 import socket
 import subprocess
 
-from lab.daemon import BIN
-from lab.waiting import PATIENCE
+import pexpect
+
+from lab.daemon import BIN, configuration
+from lab.waiting import PATIENCE, wait_for
 
 
 def ctl(lab, *words, **options):
@@ -37,3 +41,18 @@ class Client:
     def close(self):
         self.lines.close()
         self.socket.close()
+
+
+def eventually_logged(lab, pattern):
+    return wait_for(lambda: re.search(pattern, lab.daemon.log()), f"the log to have {pattern}")
+
+
+def rewrite(lab, **changes):
+    """Replaces the daemon's file by the lab's configuration with these changes."""
+    (lab.folder / "pcscfd.conf").write_text(configuration(**changes))
+
+
+def terminal(program, arguments, home, rows=50, columns=200):
+    return pexpect.spawn(str(program), list(map(str, arguments)), timeout=PATIENCE, dimensions=(rows, columns),
+                         encoding="latin-1",
+                         env={**os.environ, "HOME": str(home), "TERM": "xterm", "LC_ALL": "C.UTF-8"})

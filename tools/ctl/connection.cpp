@@ -56,6 +56,7 @@ std::optional<Connection::Reply> Connection::receive(bool wait_for_ever) {
   if (reply.contains("part")) return Reply{std::move(reply["part"]), false};
   if (reply.contains("result")) return Reply{std::move(reply["result"]), true};
   if (!reply.contains("error")) throw Failure(unreachable, path_ + " does not answer like pcscfd");
+  if (reply.contains("detail")) return Reply{std::move(reply["detail"]), true, reply.value("error", "")};
   const std::string code = reply.value("code", "");
   throw Failure(code == "denied" ? denied : code == "not_found" ? not_found : failed, reply.value("error", ""));
 }

@@ -16,6 +16,8 @@ class Connection {
   struct Reply {
     nlohmann::json value;
     bool is_last;
+    /// The command failed for this reason, but has something to show.
+    std::string error = {};
   };
 
   /// If `path` is closed to this user, it tries the read-only socket beside it.

@@ -40,7 +40,7 @@ ExitStatus converse(const commands::Invocation& invocation, const Options& optio
     if (reply) {
       render({reply->value, reply->is_last, invocation.arguments}, page);
       flush_screen();
-      if (reply->is_last) return done;
+      if (reply->is_last) return reply->error.empty() ? done : complain(failed, reply->error);
     } else if (command.is_live && !std::exchange(stopping, true)) {
       connection.stop();
     } else {
