@@ -41,21 +41,24 @@ class LeaseHistory {
 
   SequenceLease begin(const Moment& now, uint64_t term) const {
     if (!newest_) return {std::max<int64_t>(now.wall.count(), 1), now.steady, term};
-    return {newest_->limit + (jump_for(now.since(newest_->written)) + jump_for_terms(term)).count(), now.steady, term};
+    const int64_t at_writing = newest_->limit - SequenceLease::length.count();
+    const int64_t by_time = at_writing + (elapsed_factor * now.since(newest_->written)).count();
+    // Using up the lease at each of several quick restarts would outrun what an older lease can account for.
+    const bool is_certain = term == 0 && now.is_in_boot_of(newest_->written);
+    return {(is_certain ? by_time : std::max(by_time, newest_->limit)) + jump_for_terms(term).count(), now.steady,
+            term};
   }
 
  private:
-  static constexpr Duration longest_extra = std::chrono::hours{1};
-
-  // Runs that left no trace may have come between. The jump grows faster than their clocks ran, and at first fast
-  // enough to pass the leases that each of them added.
-  static Duration jump_for(Duration elapsed) { return 2 * elapsed + std::min(62 * elapsed, longest_extra); }
+  // Runs that left no trace may have come between, and their clocks ran slower than this. It is the same for any
+  // length of time, so that an older lease never gives an earlier start than a newer one.
+  static constexpr int elapsed_factor = 4;
 
   // A term that left no trace needs no clock to be noticed.
   Duration jump_for_terms(uint64_t term) const {
     constexpr uint64_t most_counted = 24;
     const uint64_t unseen = term > newest_->term ? std::min(term - newest_->term - 1, most_counted) : 0;
-    return static_cast<int64_t>(unseen) * 2 * longest_extra;
+    return static_cast<int64_t>(unseen) * std::chrono::hours{1};
   }
 
   std::optional<Stamp> newest_;

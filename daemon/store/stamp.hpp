@@ -16,9 +16,13 @@ struct Moment {
 
   static Moment now();
 
+  bool is_in_boot_of(const Moment& earlier) const {
+    return boot != 0 && boot == earlier.boot && steady >= earlier.steady;
+  }
+
   /// Exact within a boot, whatever was done to the wall clock. Never negative.
   Duration since(const Moment& earlier) const {
-    if (boot != 0 && boot == earlier.boot && steady >= earlier.steady) return steady - earlier.steady;
+    if (is_in_boot_of(earlier)) return steady - earlier.steady;
     return wall > earlier.wall ? wall - earlier.wall : Duration{0};
   }
 

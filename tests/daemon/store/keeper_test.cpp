@@ -22,8 +22,10 @@ struct Moods {
 
 void await(const std::function<bool()>& condition) {
   const Time deadline = steady_now() + std::chrono::minutes{1};
-  while (!condition() && steady_now() < deadline) std::this_thread::sleep_for(Duration{1});
-  ASSERT_TRUE(condition());
+  while (!condition()) {
+    ASSERT_LT(steady_now(), deadline);
+    std::this_thread::sleep_for(Duration{1});
+  }
 }
 
 struct MoodyStore final : Store {

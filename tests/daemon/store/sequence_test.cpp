@@ -14,7 +14,7 @@ using namespace std::chrono_literals;
 struct Troubles {
   /// Writes fail, for whole runs at a time.
   bool failing_store = false;
-  /// The store forgets this many of the last leases that it confirmed.
+  /// The store forgets up to this many of the last leases that it confirmed.
   uint32_t lost_leases = 0;
   bool reboots = false;
   bool clock_set_back = false;
@@ -53,23 +53,23 @@ void expect_rising_sequence_numbers(const Troubles& troubles) {
       }
       highest = sequence_bound(origin, std::min(lease.unchecked(now.steady), ceiling));
 
-      // Terms are what stands in for the clock when a whole run leaves no trace.
-      const size_t kept = troubles.clock_set_back && !troubles.has_terms ? before + 1 : 1;
+      // With no clock to go by, something of each run must stay.
+      const size_t kept = troubles.clock_set_back && troubles.reboots ? before + 1 : 1;
       for (uint32_t lost = random.below(troubles.lost_leases + 1); lost > 0 && store.size() > kept; --lost)
         store.pop_back();
       pass(random.below(2) == 0 ? 700ms : Duration{700 + random.below(600'000)});
-      if (troubles.reboots) now = {now.boot + 1, Time{10s}, now.wall};
+      if (troubles.reboots) now = {now.boot + 1, Time{10s}, now.wall + (troubles.has_terms ? 0s : 10s)};
       if (troubles.clock_set_back) now.wall -= Duration{random.below(100'000'000)};
     }
   }
 }
 
 TEST(Sequences, RiseWhateverTheStoreLosesIfTheClockIsRight) {
-  expect_rising_sequence_numbers({.failing_store = true, .lost_leases = 3, .reboots = true});
+  expect_rising_sequence_numbers({.failing_store = true, .lost_leases = 300, .reboots = true});
 }
 
 TEST(Sequences, RiseWithinABootWhateverTheStoreAndTheClockDo) {
-  expect_rising_sequence_numbers({.failing_store = true, .lost_leases = 3, .clock_set_back = true});
+  expect_rising_sequence_numbers({.failing_store = true, .lost_leases = 300, .clock_set_back = true});
 }
 
 TEST(Sequences, RiseWhateverTheClockDoesIfEachRunStoresALease) {
