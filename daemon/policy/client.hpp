@@ -8,8 +8,10 @@
 namespace pcscf::daemon {
 
 using PolicyCallback = std::function<void(policy::Answer)>;
-/// Takes a notice to its shard. `reply` is then called once, from any thread, with whether the session exists.
-using NoticeHandler = std::function<void(policy::Notice, std::function<void(bool known)> reply)>;
+using NoticeReply = std::function<void(bool known)>;
+/// Takes a notice to its shard. `reply` is then called once, from another thread, with whether the session exists. It
+/// is dropped uncalled if the shard is too far behind, and never called once the client's destruction has begun.
+using NoticeHandler = std::function<void(policy::Notice, NoticeReply reply)>;
 
 class PolicyClient {
  public:

@@ -1,0 +1,1 @@
+pcscf_library(pcscf_diameter PUBLIC pcscf_common)

@@ -1,0 +1,1 @@
+pcscf_library(pcscf_rx PUBLIC pcscf_diameter pcscf_control)
