@@ -6,8 +6,10 @@ pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
 pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
 
 add_subdirectory(commands)
+add_subdirectory(diameter)
+add_subdirectory(rx)
 
-pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane
+pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane pcscf_rx
               PRIVATE PkgConfig::LIBCONFIG PkgConfig::CARES resolv netsnmpagent netsnmp fmt::fmt Threads::Threads)
 target_link_libraries(pcscf_daemon PRIVATE PkgConfig::HIREDIS PkgConfig::SQLITE PkgConfig::SODIUM PkgConfig::HIREDIS)
 target_compile_definitions(pcscf_daemon PUBLIC PCSCF_VERSION="${PROJECT_VERSION}")

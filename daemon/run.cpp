@@ -8,6 +8,7 @@
 #include "daemon/management/management.hpp"
 #include "daemon/monitoring/monitor.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/policy/bridge.hpp"
 #include "daemon/redundancy/pair.hpp"
 #include "daemon/shard/shards.hpp"
 #include "daemon/state/token_key.hpp"
@@ -36,7 +37,11 @@ void run(const Config& config) {
   auto* const redis = dynamic_cast<RedisStore*>(store.get());
   if (store) keeper.emplace(config, std::move(store), health);
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
-  Shards shards(*fast_path, config, token_key, keeper ? keeper->channels() : std::span<StoreChannel>{});
+  // The policy clients connect only while the node serves.
+  if (config.redundancy.enabled()) health.role = Role::standby;
+  PolicyBridge policy(config.dataplane.shards,
+                      [&](const NoticeHandler& on_notice) { return start_policy_clients(config, health, on_notice); });
+  Shards shards(*fast_path, config, token_key, policy, keeper ? keeper->channels() : std::span<StoreChannel>{});
   std::optional<PairedNode> pair;
   if (config.redundancy.enabled()) {
     pair.emplace(PairParts{config, token_key, *fast_path, shards.vitals(), health}, *redis, *keeper);

@@ -64,8 +64,6 @@ class KeyReader {
   }
 
   std::string explain_unknown(const std::string& prefix, const std::string& name) {
-    if (prefix.empty() && name == "rx") return "the Rx interface is not supported yet; remove this group";
-
     const std::vector<std::string> siblings = names_in(prefix);
     const auto meant = likely_meant(name, siblings);
     const auto elsewhere = std::ranges::find_if(keys_, [&](const Key& key) { return key.path.ends_with('.' + name); });
@@ -116,6 +114,7 @@ void derive_settings(Config& config) {
   dataplane.sigcomp.enabled = control.sigcomp.enabled;
   dataplane.sigcomp.endpoint.compartment_ids = control.limits.ues;
   dataplane.run_dir = config.run_dir;
+  derive_rx_settings(config);
   add_default_routes(config.access_gateways, dataplane.access);
   add_default_routes(config.core_gateways, dataplane.core);
 }

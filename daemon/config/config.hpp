@@ -13,6 +13,7 @@
 #include "daemon/monitoring/settings.hpp"
 #include "daemon/redis/settings.hpp"
 #include "daemon/redundancy/settings.hpp"
+#include "daemon/rx/settings.hpp"
 #include "daemon/store/settings.hpp"
 #include "dataplane/settings.hpp"
 
@@ -25,6 +26,7 @@ struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
+  rx::Settings rx;
   StoreSettings store;
   RedisSettings redis;
   RedundancySettings redundancy;

@@ -162,6 +162,14 @@ void check_tls(const dataplane::TlsSettings& tls, const control::Settings& contr
   check("ipsec.client_ports", control.ipsec.client_ports);
 }
 
+void check_rx(const rx::Settings& settings, Conflicts& conflicts) {
+  if (!settings.peers.empty() && settings.realm.empty()) {
+    conflicts.add({"rx.peers", "rx.realm"}, "needs the PCRF's realm; set rx.realm");
+  } else if (settings.peers.empty() && !settings.realm.empty()) {
+    conflicts.add({"rx.realm", "rx.peers"}, "is of no use without a PCRF or agent; list them in rx.peers");
+  }
+}
+
 void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
   if (timers.t2 >= timers.t1) return;
   conflicts.add({prefix + "_t2_ms", prefix + "_t1_ms"},
@@ -199,6 +207,7 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   }
   check_nat_port(config, conflicts);
   check_tls(config.dataplane.tls, control, conflicts);
+  check_rx(config.rx, conflicts);
   check_timers("timers.air", control.timers.air, conflicts);
   check_timers("timers.wired", control.timers.wired, conflicts);
   check_processing(config.dataplane, conflicts);

@@ -30,6 +30,9 @@ std::vector<Key> keys_of(Config& config);
 void add_management_keys(std::vector<Key>& keys, Config& config);
 void add_monitoring_keys(std::vector<Key>& keys, Config& config);
 void add_procedure_keys(std::vector<Key>& keys, Config& config);
+void add_rx_keys(std::vector<Key>& keys, Config& config);
+/// Fills in what the group `rx` leaves unset.
+void derive_rx_settings(Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
 void add_overload_keys(std::vector<Key>& keys, Config& config);
 Key host_services_key(Config& config);

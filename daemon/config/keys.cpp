@@ -206,6 +206,7 @@ std::vector<Key> keys_of(Config& config) {
   add_ipsec_keys(keys, config);
   add_security_keys(keys, config.control);
   add_stream_keys(keys, config.dataplane.tcp, config.dataplane.tls);
+  add_rx_keys(keys, config);
   add_sigcomp_keys(keys, config);
   add_store_keys(keys, config);
   add_timer_keys(keys, config.control.timers);

@@ -110,17 +110,22 @@ bool is_host_name(std::string_view text) {
 }
 
 // Unlike a SIP peer, a resolver may be on loopback.
-Type<Endpoint> dns_server() {
-  const auto read = [](const Value& value) {
+Type<Endpoint> server_address(Port usual_port, const std::string& hint) {
+  const auto read = [=](const Value& value) {
     const std::string_view text = read_text(value);
-    if (const auto address = IpAddress::parse(text)) return Endpoint{*address, Port{53}};
+    if (const auto address = IpAddress::parse(text)) return Endpoint{*address, usual_port};
     const size_t colon = text.rfind(':');
     if (const auto address = IpAddress::parse(text.substr(0, colon)))
       return Endpoint{*address, parse_port(text.substr(colon + 1))};
-    throw BadValue(in_quotes(text) + R"( is no resolver; write it like "198.51.100.53" or "[2001:db8::53]:5353")");
+    throw BadValue(in_quotes(text) + " is no " + hint);
   };
   return {"IP address, with a port or without", read, show_as_text<Endpoint>};
 }
+
+Type<Endpoint> dns_server() {
+  return server_address(Port{53}, R"(resolver; write it like "198.51.100.53" or "[2001:db8::53]:5353")");
+}
+
 Type<Port> port() { return whole_number<Port>(1, 65535); }
 
 Type<IpAddress> host_address() {

@@ -6,9 +6,11 @@ namespace pcscf::daemon {
 void add_rx_keys(std::vector<Key>& keys, Config& config) {
   auto& own = config.rx;
   const auto name = plain_word("-._", 253);
-  const auto peer = server_address(Port{3868}, R"(Diameter peer; write it like "198.51.100.2" or "[2001:db8::2]:3868")");
-  keys.push_back(list_key("rx.peers", own.peers, {0, rx::max_peers}, peer,
-                          "PCRFs or Diameter agents for [Rx](qos.md), the most preferred first. The usual port is 3868."));
+  const auto peer =
+      server_address(Port{3868}, R"(Diameter peer; write it like "198.51.100.2" or "[2001:db8::2]:3868")");
+  keys.push_back(
+      list_key("rx.peers", own.peers, {0, rx::max_peers}, peer,
+               "PCRFs or Diameter agents for [Rx](qos.md), the most preferred first. The usual port is 3868."));
   keys.push_back(key("rx.realm", own.realm, name, "The PCRF's realm, sent as Destination-Realm. `peers` needs it."));
   keys.push_back(key("rx.origin_host", own.origin_host, name, "Our Origin-Host. Unset, it is `node.name`."));
   keys.push_back(key("rx.origin_realm", own.origin_realm, name, "Our Origin-Realm. Unset, it is `realm`."));

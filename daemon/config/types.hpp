@@ -67,6 +67,8 @@ Type<dataplane::InterfaceSettings::Route> route();
 Type<control::NextHop> next_hop();
 Type<control::Line> line();
 Type<Endpoint> dns_server();
+/// `hint` follows "is no" in the message for a wrong value.
+Type<Endpoint> server_address(Port usual_port, const std::string& hint);
 
 bool is_host_name(std::string_view text);
 

@@ -6,13 +6,24 @@
 namespace pcscf::diameter {
 
 std::string result::describe(uint32_t code) {
-  static constexpr std::pair<uint32_t, const char*> names[] = {
-      {2001, "SUCCESS"},           {3001, "COMMAND_UNSUPPORTED"},    {3002, "UNABLE_TO_DELIVER"},
-      {3003, "REALM_NOT_SERVED"},  {3004, "TOO_BUSY"},               {3005, "LOOP_DETECTED"},
-      {3006, "REDIRECT_INDICATION"}, {3007, "APPLICATION_UNSUPPORTED"}, {3010, "UNKNOWN_PEER"},
-      {4003, "ELECTION_LOST"},     {5001, "AVP_UNSUPPORTED"},        {5002, "UNKNOWN_SESSION_ID"},
-      {5003, "AUTHORIZATION_REJECTED"}, {5004, "INVALID_AVP_VALUE"}, {5005, "MISSING_AVP"},
-      {5010, "NO_COMMON_APPLICATION"}, {5012, "UNABLE_TO_COMPLY"},   {5017, "NO_COMMON_SECURITY"}};
+  static constexpr std::pair<uint32_t, const char*> names[] = {{2001, "SUCCESS"},
+                                                               {3001, "COMMAND_UNSUPPORTED"},
+                                                               {3002, "UNABLE_TO_DELIVER"},
+                                                               {3003, "REALM_NOT_SERVED"},
+                                                               {3004, "TOO_BUSY"},
+                                                               {3005, "LOOP_DETECTED"},
+                                                               {3006, "REDIRECT_INDICATION"},
+                                                               {3007, "APPLICATION_UNSUPPORTED"},
+                                                               {3010, "UNKNOWN_PEER"},
+                                                               {4003, "ELECTION_LOST"},
+                                                               {5001, "AVP_UNSUPPORTED"},
+                                                               {5002, "UNKNOWN_SESSION_ID"},
+                                                               {5003, "AUTHORIZATION_REJECTED"},
+                                                               {5004, "INVALID_AVP_VALUE"},
+                                                               {5005, "MISSING_AVP"},
+                                                               {5010, "NO_COMMON_APPLICATION"},
+                                                               {5012, "UNABLE_TO_COMPLY"},
+                                                               {5017, "NO_COMMON_SECURITY"}};
   for (const auto& [known, name] : names) {
     if (known == code) return std::to_string(code) + ' ' + name;
   }

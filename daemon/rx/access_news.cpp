@@ -17,7 +17,8 @@ std::string digits_of(std::string_view text, size_t least, size_t most) {
 std::string imei_of(std::string_view value) {
   std::string unpacked;
   if (value.size() == 8) {
-    for (const char octet : value) unpacked += {static_cast<char>('0' + (octet & 15)), static_cast<char>('0' + (octet >> 4 & 15))};
+    for (const char octet : value)
+      unpacked += {static_cast<char>('0' + (octet & 15)), static_cast<char>('0' + (octet >> 4 & 15))};
     if (unpacked.back() == '0' + 15) unpacked.pop_back();
     value = unpacked;
   }

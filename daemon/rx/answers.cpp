@@ -15,15 +15,14 @@ using policy::Outcome;
 
 // 5.5.
 std::string describe_experimental(uint32_t code) {
-  static constexpr std::pair<uint32_t, const char*> names[] = {
-      {4261, "REQUESTED_SERVICE_TEMPORARILY_NOT_AUTHORIZED"},
-      {5061, "INVALID_SERVICE_INFORMATION"},
-      {5062, "FILTER_RESTRICTIONS"},
-      {5063, "REQUESTED_SERVICE_NOT_AUTHORIZED"},
-      {5064, "DUPLICATED_AF_SESSION"},
-      {5065, "IP-CAN_SESSION_NOT_AVAILABLE"},
-      {5066, "UNAUTHORIZED_NON_EMERGENCY_SESSION"},
-      {5068, "TEMPORARY_NETWORK_FAILURE"}};
+  static constexpr std::pair<uint32_t, const char*> names[] = {{4261, "REQUESTED_SERVICE_TEMPORARILY_NOT_AUTHORIZED"},
+                                                               {5061, "INVALID_SERVICE_INFORMATION"},
+                                                               {5062, "FILTER_RESTRICTIONS"},
+                                                               {5063, "REQUESTED_SERVICE_NOT_AUTHORIZED"},
+                                                               {5064, "DUPLICATED_AF_SESSION"},
+                                                               {5065, "IP-CAN_SESSION_NOT_AVAILABLE"},
+                                                               {5066, "UNAUTHORIZED_NON_EMERGENCY_SESSION"},
+                                                               {5068, "TEMPORARY_NETWORK_FAILURE"}};
   for (const auto& [known, name] : names) {
     if (known == code) return std::to_string(code) + ' ' + name;
   }
@@ -63,8 +62,8 @@ policy::Answer read_answer(const diameter::Message& message, const policy::Reque
   const auto code = plain ? plain : avps.group(avp::experimental_result).number(avp::experimental_result_code);
   const auto session = avps.find(avp::session_id);
   // An agent's error need not name the session (RFC 6733 7.2).
-  const bool is_ours = session ? read_session_id(session->data) == request.id
-                               : code && diameter::result::is_protocol_error(*code);
+  const bool is_ours =
+      session ? read_session_id(session->data) == request.id : code && diameter::result::is_protocol_error(*code);
   if (!code || !is_ours || message.header.command != command_of(request) || !avps.damage().empty())
     return {.id = request.id, .outcome = Outcome::unanswered, .reason = "the answer is malformed"};
 

@@ -16,10 +16,10 @@ using policy::Event;
 // All that these requests may carry in the base protocol and in Rx, whether we use it or not. The range 500 to 599 is
 // Rx's own.
 bool is_known(diameter::AvpName name) {
-  static constexpr uint32_t base[] = {1, 8, 25, 30, 97, 258, 260, 263, 264, 274, 277, 278, 282, 283, 284, 285, 293,
-                                      296, 301, 443, 458, 621};
-  static constexpr uint32_t reused[] = {18, 21, 22, 23, 29, 628, 1027, 1032, 1050, 1503, 2805, 2806, 2812, 2819,
-                                        2824, 2843};
+  static constexpr uint32_t base[] = {1,   8,   25,  30,  97,  258, 260, 263, 264, 274, 277,
+                                      278, 282, 283, 284, 285, 293, 296, 301, 443, 458, 621};
+  static constexpr uint32_t reused[] = {18,   21,   22,   23,   29,   628,  1027, 1032,
+                                        1050, 1503, 2805, 2806, 2812, 2819, 2824, 2843};
   if (name.vendor == 0) return std::ranges::binary_search(base, name.code);
   return name.vendor == tgpp && (name.code / 100 == 5 || std::ranges::binary_search(reused, name.code));
 }

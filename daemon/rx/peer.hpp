@@ -1,4 +1,5 @@
-// The connection to one Diameter peer: capabilities, watchdog, disconnection and reconnection (RFC 6733 5, RFC 3539 3.4).
+// The connection to one Diameter peer: capabilities, watchdog, disconnection and reconnection (RFC 6733 5, RFC
+// 3539 3.4).
 #pragma once
 
 #include "common/secret/random.hpp"

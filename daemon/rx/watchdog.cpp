@@ -8,19 +8,13 @@ namespace pcscf::rx {
 void Peer::on_time() {
   if (context_.now < deadline_) return;
   switch (state_) {
-    case State::stopped:
-      return;
-    case State::waiting:
-      return connect();
-    case State::connecting:
-      return fail("the connection timed out");
-    case State::greeting:
-      return fail("it did not answer the CER");
+    case State::stopped: return;
+    case State::waiting: return connect();
+    case State::connecting: return fail("the connection timed out");
+    case State::greeting: return fail("it did not answer the CER");
     case State::proving:
-    case State::suspect:
-      return fail("it does not answer the watchdog");
-    case State::leaving:
-      return hang_up();
+    case State::suspect: return fail("it does not answer the watchdog");
+    case State::leaving: return hang_up();
     case State::open:
       if (!watchdog_pending_) return send_watchdog(watchdog_interval());
       context_.counters.add(Counter::rx_watchdogs_unanswered);

@@ -41,7 +41,14 @@ class RxClient final : public PolicyClient, private rx::World {
  private:
   static constexpr Duration tick_interval{50};
 
-  void follow_role() { client_.set_active(!leaving_, steady_now()); }
+  // A standby keeps away: with the same Origin-Host it would take the active node's place at the peer.
+  void follow_role() {
+    const bool active = !leaving_ && is_serving(health_.role);
+    if (std::exchange(active_, active) == active) return;
+    client_.set_active(active, steady_now());
+    if (active || leaving_) return;
+    for (const Endpoint& peer : settings_.peers) health_.peers.forget("rx", peer.to_string());
+  }
 
   void tick() {
     follow_role();
@@ -91,6 +98,7 @@ class RxClient final : public PolicyClient, private rx::World {
   Random random_;
   rx::Client client_;
   std::atomic<bool> stopping_ = false;
+  bool active_ = false;
   bool leaving_ = false;
   std::promise<void> left_;
 };

@@ -25,6 +25,8 @@ bool ShardLoop::turn(Time now) {
   if (is_new_millisecond) {
     commons_.takeovers.receive(index_, [this](const control::Takeover& news) { pcscf_.on_takeover(news, now_); });
     commons_.mailboxes[index_].deliver(pcscf_, now_);
+    policy_.deliver([this](const policy::Answer& answer) { pcscf_.on_policy_answer(answer, now_); },
+                    [this](const policy::Notice& notice) { return pcscf_.on_policy_notice(notice, now_); });
   }
   const bool ran_errand = commons_.errands[index_].step({index_, pcscf_, fast_path_, now_, settings_});
   // Timers come first, so that the poll sends what they queue before the shard can rest.
@@ -37,7 +39,8 @@ bool ShardLoop::turn(Time now) {
 }
 
 std::vector<CounterView> ShardLoop::counters() const {
-  return {fast_path_.counters(), fast_path_.sigcomp_counters(), pcscf_.counters(), counters_.view()};
+  return {fast_path_.counters(), fast_path_.sigcomp_counters(), pcscf_.counters(), policy_.counters(),
+          counters_.view()};
 }
 
 void ShardLoop::on_message(const Flow& flow, std::string_view message) {

@@ -8,6 +8,7 @@
 #include "daemon/counters.hpp"
 #include "daemon/dns/resolver.hpp"
 #include "daemon/monitoring/shard_vitals.hpp"
+#include "daemon/policy/bridge.hpp"
 #include "daemon/shard/broadcast.hpp"
 #include "daemon/shard/errands.hpp"
 #include "daemon/shard/mailbox.hpp"
@@ -24,6 +25,7 @@ struct ShardCommons {
   const control::Settings& settings;
   const HashKey& token_key;
   const DnsSettings& dns;
+  PolicyBridge& policy;
   unsigned count;
   Takeovers takeovers{count};
   std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
@@ -72,6 +74,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   void hold(StreamId stream, bool held) override;
   void announce(const control::Takeover& takeover) override;
   void resolve(const control::DnsQuestion& question) override;
+  void ask_policy(policy::Request request) override { policy_.ask(std::move(request)); }
   bool open_compartment(CompartmentNumber compartment) override { return fast_path_.open_compartment(compartment); }
   void close_compartment(CompartmentNumber compartment) override { fast_path_.close_compartment(compartment); }
   Logbook* logbook() override { return &logbook_; }
@@ -79,6 +82,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
   ShardCommons& commons_;
   const unsigned index_;
   ShardVitals& vitals_ = commons_.vitals[index_];
+  PolicyPort& policy_ = commons_.policy.port(index_);
   dataplane::Shard& fast_path_;
   /// Its own, so that a reload can replace them between two bursts.
   control::Settings settings_ = commons_.settings;

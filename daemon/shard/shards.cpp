@@ -4,10 +4,10 @@
 
 namespace pcscf::daemon {
 
-Shards::Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key,
+Shards::Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key, PolicyBridge& policy,
                std::span<StoreChannel> store_channels)
     : fast_path_(fast_path),
-      commons_{config.control, token_key, config.dns, config.dataplane.shards},
+      commons_{config.control, token_key, config.dns, policy, config.dataplane.shards},
       started_(commons_.count) {
   commons_.store_channels = store_channels;
   try {

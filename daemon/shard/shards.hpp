@@ -14,7 +14,7 @@ namespace pcscf::daemon {
 class Shards {
  public:
   /// Returns when every shard is ready. Throws std::runtime_error if one could not start.
-  Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key,
+  Shards(dataplane::FastPath& fast_path, const Config& config, const HashKey& token_key, PolicyBridge& policy,
          std::span<StoreChannel> store_channels = {});
   ~Shards();
 

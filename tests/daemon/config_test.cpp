@@ -293,7 +293,9 @@ TEST(ConfigErrors, UnknownAndMissingKeysAreErrors) {
       {"", "log = \"debug\";", "4 log: expected a group"},
       {R"(device = "core0";)", "", "3 core.device: is missing; add it to core = { ... }"},
       {R"(addresses = ["198.51.100.1/24"];)", "", "3 core.addresses: is missing"},
-      {"", "rx = { realm = \"example\"; };", "4 rx: the Rx interface is not supported yet"},
+      {"", "rx = { realm = \"example\"; };", "4 rx.realm: is of no use without a PCRF"},
+      {"", R"(rx = { peers = ["198.51.100.2"]; };)", "4 rx.peers: needs the PCRF's realm"},
+      {"", R"(rx = { realm = "a"; peers = ["pcrf.example"]; };)", R"(4 rx.peers: "pcrf.example" is no Diameter peer)"},
   });
 }
 

@@ -12,8 +12,10 @@
 #include "daemon/logging/counters.hpp"
 #include "daemon/metrics/counters.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/policy/counters.hpp"
 #include "daemon/redis/counters.hpp"
 #include "daemon/redundancy/counters.hpp"
+#include "daemon/rx/counters.hpp"
 #include "daemon/snmp/counters.hpp"
 #include "daemon/store/counters.hpp"
 #include "dataplane/counters.hpp"
@@ -26,6 +28,8 @@ const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
     {"Fast path", dataplane::counter_info},
     {"SigComp", sigcomp::counter_info},
     {"Control plane", control::counter_info},
+    {"Policy queues", policy_port::counter_info},
+    {"Rx", rx::counter_info},
     {"Writing the store", store_writing::counter_info},
     {"Reading the store", store_reading::counter_info},
     {"Log", logging::counter_info},
