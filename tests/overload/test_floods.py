@@ -1,4 +1,4 @@
-"""The limits on sources in the real daemon. A rate of 1 lets more through on a slow machine, so no test counts those."""
+"""The limits on sources in the real daemon. A rate lets more through on a slow machine, so no test counts that."""
 
 import contextlib
 import socket

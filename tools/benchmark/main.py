@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmark import fast_path, kamailio, sigcomp, trials
-from benchmark.measurement import Measurement
-from lab.namespace import LabError
+from benchmark.measurement import Measurement, choose_cpus
 from lab.network import run_tool
 
 # Below this share of its core, the proxy was waiting for the generator.
@@ -44,19 +43,6 @@ def measure_kamailio(flow: kamailio.Flow, cpus: tuple[int, int], plan: Plan) -> 
         rows.append(kamailio.measure(flow, cpus, plan.common_rate * COMMON_RATE_SECONDS, plan.common_rate))
         print_row("Kamailio", flow, rows[1], paced=True)
     return min(rows, key=lambda row: row.cpu_microseconds)
-
-
-def choose_cpus() -> tuple[int, int]:
-    """Two CPUs, on different cores if there are such: a busy sibling thread would slow the proxy."""
-    proxy, *others = sorted(os.sched_getaffinity(0))
-    if not others:
-        raise LabError("two CPUs are needed: one for the proxy and one for the generator")
-
-    def core_of(cpu: int) -> str:
-        path = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
-        return path.read_text() if path.exists() else str(cpu)
-
-    return proxy, next((cpu for cpu in others if core_of(cpu) != core_of(proxy)), others[0])
 
 
 def main() -> None:

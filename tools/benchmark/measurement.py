@@ -1,6 +1,9 @@
 """What a process has cost, and one row of the results."""
+import os
 from dataclasses import dataclass
 from pathlib import Path
+
+from lab.namespace import LabError
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,19 @@ class Measurement:
     def load(self) -> float:
         """The share of its core that the work took while the load lasted."""
         return min(1.0, self.busy_seconds / self.seconds)
+
+
+def choose_cpus() -> tuple[int, int]:
+    """Two CPUs, on different cores if there are such: a busy sibling thread would slow the proxy."""
+    proxy, *others = sorted(os.sched_getaffinity(0))
+    if not others:
+        raise LabError("two CPUs are needed: one for the proxy and one for the generator")
+
+    def core_of(cpu: int) -> str:
+        path = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
+        return path.read_text() if path.exists() else str(cpu)
+
+    return proxy, next((cpu for cpu in others if core_of(cpu) != core_of(proxy)), others[0])
 
 
 def cpu_seconds(pid: int) -> float:

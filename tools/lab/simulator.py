@@ -37,12 +37,12 @@ class Simulator:
     def _ended(self) -> LabError:
         return LabError(f"pcscf-sim ended with status {self.process.wait()}:\n{self._log.read_text(errors='replace')}")
 
-    def step(self) -> Report:
-        """Runs the next step."""
+    def step(self, pace: str = "") -> Report:
+        """Runs the next step. `pace` changes its options, as in "rate=100 duration=2"."""
         assert self.process.stdin is not None
         if self.process.poll() is not None:
             raise self._ended()
-        self.process.stdin.write("\n")
+        self.process.stdin.write(pace + "\n")
         self.process.stdin.flush()
         return self._read()
 

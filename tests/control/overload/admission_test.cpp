@@ -71,8 +71,9 @@ TEST_F(Behind, EachClassIsRefusedAtItsOwnDelay) {
   EXPECT_EQ(try_all(25ms), " /  / 0");
   EXPECT_EQ(try_all(26ms), "ue:503 REGISTER / overload_registrations / 1");
   EXPECT_EQ(try_all(51ms), "ue:503 REGISTER, ue:503 MESSAGE / overload_registrations, overload_requests / 2");
-  EXPECT_EQ(try_all(251ms), "ue:503 REGISTER, ue:503 MESSAGE, ue:503 INFO / "
-                            "overload_registrations, overload_requests, overload_dialogs / 3");
+  EXPECT_EQ(try_all(251ms),
+            "ue:503 REGISTER, ue:503 MESSAGE, ue:503 INFO / "
+            "overload_registrations, overload_requests, overload_dialogs / 3");
   EXPECT_EQ(node[Counter::overload_queue_delay_ms], 251U);
   node.wait(2100ms);
   EXPECT_EQ(node[Counter::overload_level] + node[Counter::overload_queue_delay_ms], 0U);

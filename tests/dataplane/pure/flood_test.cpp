@@ -61,8 +61,12 @@ TEST(SourceReassemblies, ASourcePushesOutOnlyItsOwnOldest) {
   Reassembler reassembler(counters, random, 8, 3);
   std::array<uint8_t, 8> part{};
   const auto completes = [&](const std::string& source, uint32_t id, bool first) {
-    const IpHeader header{flood_address(source), flood_address("2001:db8:a::1"), Protocol::udp, first,
-                          static_cast<uint16_t>(first ? 0 : 8), id};
+    const IpHeader header{flood_address(source),
+                          flood_address("2001:db8:a::1"),
+                          Protocol::udp,
+                          first,
+                          static_cast<uint16_t>(first ? 0 : 8),
+                          id};
     return !reassembler.add({header, part}, flood_start).empty();
   };
   completes("2001:db8:2::1", 1, true);
@@ -119,7 +123,9 @@ TEST_F(Guarded, TheOperatorListsMore) {
 TEST_F(Guarded, AFloodOfOneKindLeavesTheOthersAlone) {
   settings.flood = {.host_frames_per_second = 2, .source_host_frames_per_second = 1};
   HostGuard guard(settings, random);
-  const auto admit = [&](Kind kind, const char* source) { return guard.admit(kind, flood_address(source), flood_start); };
+  const auto admit = [&](Kind kind, const char* source) {
+    return guard.admit(kind, flood_address(source), flood_start);
+  };
   EXPECT_EQ(admit(Kind::tcp, "192.0.2.10"), Refusal{});
   EXPECT_EQ(admit(Kind::tcp, "192.0.2.10"), Counter::twin_source_limit);
   EXPECT_EQ(admit(Kind::tcp, "192.0.2.11"), Refusal{});

@@ -91,7 +91,7 @@ void declare_run(CLI::App& app, Typed& typed, Options& options) {
   app.add_option("--hold", typed.hold, "Seconds from answer to BYE")->check(seconds);
   app.add_option("--kept-answers", options.timing.kept_answers, "Kept for retransmitted messages; fewer is faster")
       ->check(CLI::Range(1024, 1 << 22));
-  app.add_flag("--pause", options.pause, "Before each step, wait for a line on standard input");
+  app.add_flag("--pause", options.pause, "Before each step, wait for a line on standard input, which may set its pace");
   app.add_option("--mtu", options.mtu, "Bounds TCP's segments; with DPDK, larger packets are fragmented")
       ->check(CLI::Range(uint16_t{1280}, max_mtu));
   app.add_option("--loss", options.loss_percent, "Lose this percentage of the phones' ESP packets, each way")
@@ -102,6 +102,7 @@ void declare_run(CLI::App& app, Typed& typed, Options& options) {
   app.add_option("--access-device", typed.dpdk.access_device, "A vdev string, such as net_memif0,role=client,id=0");
   app.add_option("--core-device", typed.dpdk.core_device, "The same for the core");
   app.add_option("--gateway", typed.gateway, "The address through which the P-CSCF reaches the phones");
+  app.add_flag("--drop-when-full", typed.dpdk.drop_when_full, "Lose the frames that a ring has no room for");
   app.add_option("--run-dir", typed.dpdk.run_dir, "For DPDK's runtime files");
 
   app.option_defaults()->group("Output");

@@ -53,6 +53,11 @@ std::string_view HomeCore::on_request(const Flow& arrival, const sip::Message& r
   if (!request.to.tag.empty()) {
     if (report(check_subsequent(request))) return faulty_request_status;
     if (route && route->user == "scscf") return router_.follow_route(arrival, request);
+  } else if (route && route->user == "ecscf") {
+    if (!request.request_uri().starts_with("urn:service:sos")) {
+      report("a request for no emergency service reached the E-CSCF");
+      return faulty_request_status;
+    }
   } else if (request.method() == Method::invite || request.method() == Method::message) {
     report("a request did not follow the Service-Route");
     return faulty_request_status;

@@ -1,5 +1,6 @@
 #include "tools/sim/load/load.hpp"
 
+#include "tools/sim/load/flood.hpp"
 #include "tools/sim/phone/phones.hpp"
 #include "tools/sim/text/headers.hpp"
 
@@ -31,6 +32,7 @@ void Reasons::add(std::string_view reason) {
 void Load::begin(Step step, const Phones& phones, Micros now) {
   report_ = {.step = step};
   attempts_.resize(phones.count());
+  if (pace_.phones == 0) pace_.phones = phones.count() - pace_.first;
   began_ = now_ = now;
   turn_ = 0;
 }
@@ -38,21 +40,21 @@ void Load::begin(Step step, const Phones& phones, Micros now) {
 bool Load::exhausted() const {
   const bool timed = pace_.duration > Micros{0};
   if (report_.step == Step::wait) return timed && now_ - began_ >= pace_.duration;
-  if (once_per_phone() || (pace_.count == 0 && !timed)) return report_.started == attempts_.size();
+  if (once_per_phone() || (pace_.count == 0 && !timed)) return report_.started == pace_.phones;
   return (pace_.count != 0 && report_.started == pace_.count) || (timed && now_ - began_ >= pace_.duration);
 }
 
 bool Load::may_start() const {
   const double due = pace_.rate * std::chrono::duration<double>(now_ - began_).count();
   return report_.step != Step::wait && !exhausted() && waiting_ < pace_.window && in_progress_ < pace_.concurrency &&
-         in_progress_ < attempts_.size() && (pace_.rate == 0 || static_cast<double>(report_.started) <= due);
+         in_progress_ < pace_.phones && (pace_.rate == 0 || static_cast<double>(report_.started) <= due);
 }
 
 // Callers are taken a prime apart, so that the P-CSCF does not meet them in the order of its memory.
 uint32_t Load::next_caller() {
-  const uint64_t stride = attempts_.size() % 7919 == 0 ? 7907 : 7919;
+  const uint64_t stride = pace_.phones % 7919 == 0 ? 7907 : 7919;
   while (true) {
-    const auto phone = static_cast<uint32_t>(turn_++ * stride % attempts_.size());
+    const auto phone = pace_.first + static_cast<uint32_t>(turn_++ * stride % pace_.phones);
     if (!attempts_[phone].running) return phone;
   }
 }
@@ -60,13 +62,25 @@ uint32_t Load::next_caller() {
 bool Load::advance(Phones& phones, Micros now) {
   now_ = now;
   if (!done()) report_.elapsed = now - began_;
+  const bool added = !exhausted() && add_emergency_and_flood(phones);
+  if (!exhausted()) report_.offering = now - began_;
   unsigned starts = 0;
   for (; starts < max_starts_per_turn && may_start(); ++starts) {
-    const uint32_t phone = once_per_phone() ? static_cast<uint32_t>(report_.started) : next_caller();
+    const uint32_t phone = once_per_phone() ? pace_.first + static_cast<uint32_t>(report_.started) : next_caller();
     if (once_per_phone() && phones.phone(phone).attempt) break;
     start(phones, phone);
   }
-  return starts > 0;
+  return starts > 0 || added;
+}
+
+bool Load::add_emergency_and_flood(Phones& phones) {
+  const bool flooded = pace_.flood_rate > 0 && flood_->advance(pace_, phones, now_ - began_, report_);
+  const double due = pace_.emergency_rate * std::chrono::duration<double>(now_ - began_).count();
+  if (static_cast<double>(report_.emergencies_started) >= due) return flooded;
+  const auto phone = static_cast<uint32_t>(report_.emergencies_started++ % pace_.first);
+  ++emergencies_in_progress_;
+  phones.start(Procedure::call, phone, "urn:service:sos", pace_.hold, Time{std::chrono::duration_cast<Duration>(now_)});
+  return true;
 }
 
 void Load::start(Phones& phones, uint32_t phone) {
@@ -93,6 +107,12 @@ void Load::on_result(const Result& result) {
     if (!result.failure.empty()) faults_.add(std::string(what).append(" failed: ").append(result.failure));
     return;
   }
+  if (result.phone < pace_.first) {
+    --emergencies_in_progress_;
+    if (!result.failure.empty()) return faults_.add(std::string("an emergency call failed: ").append(result.failure));
+    ++report_.emergencies_succeeded;
+    return;
+  }
   on_reached(result.phone);
   attempts_[result.phone].running = false;
   --in_progress_;
@@ -101,6 +121,7 @@ void Load::on_result(const Result& result) {
     return report_.failures.add("the network did not challenge the refresh");
   }
   ++report_.succeeded;
+  if (!exhausted()) ++report_.succeeded_while_offering;
   report_.latency.add(attempts_[result.phone].latency);
 }
 

@@ -10,6 +10,7 @@
 
 namespace pcscf::sim {
 
+class Flood;
 class Phones;
 
 enum class Step : uint8_t { register_, refresh, reauthenticate, deregister, call, cancel, message, ping, wait };
@@ -28,6 +29,12 @@ struct Pace {
   Duration hold{};
   /// Whom to call. Empty for each phone to call the next.
   std::string callee;
+  /// The step is for so many phones from `first` on; 0 for all the rest.
+  uint32_t first = 0;
+  uint32_t phones = 0;
+  /// While attempts are being started: emergency calls a second from the phones before `first`, and the Flood's rate.
+  double emergency_rate = 0;
+  double flood_rate = 0;
 };
 
 /// How often each thing went wrong. The reasons are safe to print.
@@ -53,6 +60,13 @@ struct StepReport {
   /// Of successes: for a call until the far end's first response, else until the end.
   Latency latency;
   Micros elapsed{};
+  /// Until the last attempt was started, and the successes by then.
+  Micros offering{};
+  uint64_t succeeded_while_offering = 0;
+  /// These are not among the attempts.
+  uint64_t emergencies_started = 0;
+  uint64_t emergencies_succeeded = 0;
+  uint64_t flooded = 0;
 };
 
 /// Times count from the same start as the phones' Time.
@@ -60,11 +74,17 @@ class Load : public Observer {
  public:
   explicit Load(Pace pace) : pace_(std::move(pace)) {}
 
+  /// For the steps that follow. `flood` is needed if the pace has a flood_rate.
+  void set_pace(Pace pace, Flood* flood) {
+    pace_ = std::move(pace);
+    flood_ = flood;
+  }
+
   /// The step before must be done.
   void begin(Step step, const Phones& phones, Micros now);
   /// Starts what is due, and returns whether anything was. Results that follow are timed at `now`.
   bool advance(Phones& phones, Micros now);
-  bool done() const { return in_progress_ == 0 && exhausted(); }
+  bool done() const { return in_progress_ + emergencies_in_progress_ == 0 && exhausted(); }
 
   const StepReport& report() const { return report_; }
   /// What the P-CSCF did wrong, and failures of what phones began by themselves.
@@ -87,6 +107,7 @@ class Load : public Observer {
   bool may_start() const;
   uint32_t next_caller();
   void start(Phones& phones, uint32_t phone);
+  bool add_emergency_and_flood(Phones& phones);
 
   Pace pace_;
   StepReport report_;
@@ -97,6 +118,8 @@ class Load : public Observer {
   uint64_t turn_ = 0;
   uint32_t in_progress_ = 0;
   uint32_t waiting_ = 0;
+  uint32_t emergencies_in_progress_ = 0;
+  Flood* flood_ = nullptr;
 };
 
 }  // namespace pcscf::sim

@@ -55,9 +55,12 @@ void print_step(const StepReport& report, Micros busy, bool json) {
   if (json) {
     return print_line(fmt::format(
         R"({{"step":"{}","started":{},"succeeded":{},"failed":{},"failures":{},"seconds":{:.6f},"rate":{:.1f},)"
+        R"("offering_seconds":{:.6f},"succeeded_while_offering":{},"emergencies_started":{},)"
+        R"("emergencies_succeeded":{},"flooded":{},)"
         R"("busy_seconds":{:.6f},"latency_ms":{{"median":{:.3f},"p99":{:.3f},"max":{:.3f}}}}})",
         name, report.started, report.succeeded, report.failures.total(), json_counts(report.failures.counts()), seconds,
-        rate, in_seconds(busy), ms(0.5), ms(0.99), ms(1)));
+        rate, in_seconds(report.offering), report.succeeded_while_offering, report.emergencies_started,
+        report.emergencies_succeeded, report.flooded, in_seconds(busy), ms(0.5), ms(0.99), ms(1)));
   }
   if (report.step == Step::wait) return print_line(fmt::format("{:<15}{:.2f} s", name, seconds));
   std::string line = fmt::format("{:<15}{} of {} in {:.2f} s", name, report.succeeded, report.started, seconds);
@@ -66,6 +69,8 @@ void print_step(const StepReport& report, Micros busy, bool json) {
         fmt::format(", {:.0f}/s; latency in ms: median {:.2f}, p99 {:.2f}, max {:.2f}", rate, ms(0.5), ms(0.99), ms(1));
   }
   print_line(line);
+  if (report.emergencies_started > 0)
+    print_line(fmt::format("  {} of {} emergency calls", report.emergencies_succeeded, report.emergencies_started));
   print_counts("failed", report.failures.counts());
 }
 

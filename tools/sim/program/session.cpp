@@ -5,6 +5,7 @@
 
 #include <csignal>
 
+#include "tools/sim/load/pace_line.hpp"
 #include "tools/sim/program/report.hpp"
 
 namespace pcscf::sim {
@@ -27,11 +28,13 @@ TcpSettings tcp_settings_of(const Options& options) {
   return {1024 + (1 + 2 * Phone::sets_per_phone) * phones, options.mtu};
 }
 
-/// Consumes what has been typed, up to one line. The end of the input counts as a line.
-bool line_typed() {
+/// Adds what has been typed to `line`, up to its end. The end of the input counts as that.
+bool line_typed(std::string& line) {
+  constexpr size_t longest_line = 4096;
   for (pollfd input{STDIN_FILENO, POLLIN, 0}; poll(&input, 1, 0) > 0;) {
     char c = 0;
     if (read(STDIN_FILENO, &c, 1) <= 0 || c == '\n') return true;
+    if (line.size() < longest_line) line += c;
   }
   return false;
 }
@@ -51,6 +54,7 @@ Session::Session(const Options& options)
   if (options.phones) {
     esp_.emplace(*presence.access, *link_, counters_);
     phones_.emplace(context, *options.phones, now());
+    flood_.emplace(*options.phones, *link_, *random_);
     if (options.sigcomp) compression_.emplace(*phones_, *options.phones, *random_);
   }
   if (options.core) core_.emplace(context, *options.core, now());
@@ -169,9 +173,11 @@ void Session::settle() {
 }
 
 bool Session::run_step(Step step) {
-  if (options_.pause) run_until(line_typed);
+  std::string line;
+  if (options_.pause) run_until([&line] { return line_typed(line); });
   if (interrupted != 0) return false;
   if (core_) core_->challenge_refreshes(options_.core->challenge_refreshes || step == Step::reauthenticate);
+  load_.set_pace(adjusted(options_.pace, line, phones_->count()), &*flood_);
   load_.begin(step, *phones_, read_clock());
   stepping_ = true;
   const Micros busy = run_until([this] { return load_.done(); });

@@ -3,6 +3,7 @@
 
 #include "tools/sim/cli/options.hpp"
 #include "tools/sim/core/home_core.hpp"
+#include "tools/sim/load/flood.hpp"
 #include "tools/sim/phone/compression.hpp"
 #include "tools/sim/program/records.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
@@ -57,6 +58,7 @@ class Session : private Output, private LinkReceiver, private TcpUser {
   Load load_;
   bool stepping_ = false;
   std::optional<Phones> phones_;
+  std::optional<Flood> flood_;
   std::optional<PhoneCompression> compression_;
   std::optional<HomeCore> core_;
 };

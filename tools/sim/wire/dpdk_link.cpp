@@ -25,7 +25,8 @@ class DpdkLink : public Link {
       : eal_({.run_dir = settings.run_dir}), pool_({.count = 16383}) {
     if (presence.core) {
       const auto owns = [ours = presence.core->address](const IpAddress& address) { return address == ours; };
-      core_.emplace(Station::Setup{Side::core, settings.core_device, settings.mtu, owns}, pool_, counters, random_);
+      core_.emplace(Station::Setup{Side::core, settings.core_device, settings.mtu, owns, settings.drop_when_full},
+                    pool_, counters, random_);
     }
     if (!presence.access) return;
     const Presence::Access& access = *presence.access;
@@ -33,7 +34,8 @@ class DpdkLink : public Link {
     const auto owns = [access, gateway](const IpAddress& address) {
       return address == gateway || offset_from(access.first_phone, access.phones, address);
     };
-    access_.emplace(Station::Setup{Side::access, settings.access_device, settings.mtu, owns}, pool_, counters, random_);
+    access_.emplace(Station::Setup{Side::access, settings.access_device, settings.mtu, owns, settings.drop_when_full},
+                    pool_, counters, random_);
     await_peer({gateway, access.pcscf});
   }
 

@@ -63,6 +63,8 @@ struct DpdkSettings {
   std::optional<IpAddress> gateway;
   uint16_t mtu = 1500;
   std::string run_dir;
+  /// Frames that a ring has no room for are lost, as on a wire, instead of waiting.
+  bool drop_when_full = false;
 };
 
 /// Ethernet ports that face the P-CSCF's. Returns once it has answered ARP or ND. Throws std::runtime_error.

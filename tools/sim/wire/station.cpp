@@ -53,6 +53,10 @@ void Station::send(IpHeader header, ConstBytes payload) {
 void Station::flush() {
   if (queued_.empty()) return;
   queued_.erase(queued_.begin(), queued_.begin() + static_cast<ptrdiff_t>(port_.transmit(0, queued_)));
+  if (!setup_.drop_when_full || queued_.empty() || !knows_peer()) return;
+  counters_.add(Counter::port_tx_full, queued_.size());
+  rte_pktmbuf_free_bulk(queued_.data(), static_cast<unsigned>(queued_.size()));
+  queued_.clear();
 }
 
 bool Station::poll(LinkReceiver& receiver, Time now) {

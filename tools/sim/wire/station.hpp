@@ -19,6 +19,7 @@ class Station {
     uint16_t mtu;
     /// Whether to answer ARP and ND for an address.
     std::function<bool(const IpAddress&)> owns;
+    bool drop_when_full = false;
   };
 
   Station(Setup setup, const dataplane::Mempool& pool, dataplane::Counters& counters, Random& random);
@@ -32,7 +33,7 @@ class Station {
 
   /// Queues an IP packet, in fragments if need be.
   void send(dataplane::IpHeader header, dataplane::ConstBytes payload);
-  /// What the port has no room for stays queued.
+  /// What the port has no room for stays queued, unless it is to be dropped.
   void flush();
   bool poll(LinkReceiver& receiver, Time now);
 
