@@ -6,16 +6,18 @@
 
 namespace pcscf::control {
 
-inline void write_policy(FieldWriter& /*out*/, const ProcedureParts& /*parts*/, const Ue& /*ue*/) {}
-inline void write_policy(FieldWriter& /*out*/, const ProcedureParts& /*parts*/, const Session& /*session*/) {}
+/// A UE's record has its signalling path, and the sessions of its calls in set-up. Those calls do not survive, and
+/// their sessions are kept only to be closed.
+void write_policy(FieldWriter& out, const ProcedureParts& parts, const Ue& ue);
+void write_policy(FieldWriter& out, const ProcedureParts& parts, const Session& session);
 
 /// Each is called only if something was written, and after the rest of its record. The shard is passive.
-inline void read_policy(FieldReader& /*in*/, const ProcedureParts& /*parts*/, Ue& /*ue*/) {}
-inline void read_policy(FieldReader& /*in*/, const ProcedureParts& /*parts*/, Session& /*session*/) {}
+void read_policy(FieldReader& in, const ProcedureParts& parts, Ue& ue);
+void read_policy(FieldReader& in, const ProcedureParts& parts, Session& session);
 /// Before a UE's record is read: drops what an earlier one gave the UE itself.
-inline void forget_policy(const ProcedureParts& /*parts*/, Ue& /*ue*/) {}
+void forget_policy(const ProcedureParts& parts, Ue& ue);
 
 /// Once for each restored UE after activation, before its own and its sessions' timers run.
-inline void resume_policy(const ProcedureParts& /*parts*/, Ue& /*ue*/) {}
+void resume_policy(const ProcedureParts& parts, Ue& ue);
 
 }  // namespace pcscf::control

@@ -53,6 +53,13 @@ std::optional<policy::Request> next_request(PolicyCall& call, bool is_open) {
   }
 }
 
+// Until a call is answered it has no record, and its UE's has only what it takes to close its session.
+void note_for_store(Policy& state, const PolicyCall& call, const PolicySession& session) {
+  if (!call.session->pending) return state.context.journal.touch(*call.session);
+  if (call.granted_media == 0 || session.standing != PolicySession::Standing::open)
+    state.context.journal.touch(*call.session->ue);
+}
+
 void note_grant(PolicyCall& call) {
   const PolicyCall::Question& asked = call.asked;
   if (asked.preliminary) return call.known.add(asked.flows);
@@ -104,6 +111,7 @@ bool tell_server(Policy& state, PolicyCall& call) {
     call.at_server = state.sessions.handle_of(*session);
   }
   state.sessions.ask(*session, std::move(*request));
+  note_for_store(state, call, *session);
   return true;
 }
 
@@ -121,6 +129,7 @@ void on_call_answer(Policy& state, PolicyCall& call, PolicySession& session, con
   const Duration renewal = state.context.settings.policy.renewal;
   if (call.charging.learn(answer.news)) call.charging_untold = true;
   if (renewal > Duration{0}) state.sessions.wake(session, renewal);
+  note_for_store(state, call, session);
   // Whatever follows may close `session`.
   switch (answer.outcome) {
     case policy::Outcome::granted: note_grant(call); break;
@@ -142,6 +151,8 @@ void on_call_answer(Policy& state, PolicyCall& call, PolicySession& session, con
 void leave_server(Policy& state, PolicyCall& call) {
   if (PolicySession* const session = state.sessions.find(std::exchange(call.at_server, {}))) {
     state.sessions.close(*session);
+    state.context.journal.touch(*call.session);
+    state.context.journal.touch(*call.session->ue);
     // A fork that answers later has a session of its own.
     call.id = state.sessions.make_id(call.session->ue->address);
   }

@@ -1,6 +1,7 @@
 #include "control/policy/emergency_identities.hpp"
 
 #include "control/emergency/emergency.hpp"
+#include "control/observation/noting.hpp"
 #include "control/policy/plain_text.hpp"
 #include "control/policy/server_choice.hpp"
 #include "control/registration/entry.hpp"
@@ -78,6 +79,7 @@ void EmergencyIdentities::on_answer(PolicySession& session, const policy::Answer
   const Waiting waiting = std::move(*found);
   waiting_.erase(found);
   sessions_.close(session);
+  if (parts_.context.passive) return;
 
   const sip::Message message(waiting.text.view());
   const Request request{message, waiting.flow, waiting.reply_to, waiting.key, true};
@@ -101,7 +103,7 @@ Ue* EmergencyIdentities::find_or_create_ue(const Flow& flow, std::string_view pr
   Ue* const holder = ues.find(key);
   if (holder != nullptr && holder->private_identity.view() != private_identity &&
       !(holder->is_anonymous() && ues.identify(*holder, private_identity))) {
-    parts_.context.count(Counter::register_evicted);
+    count_registration_end(parts_.context, *holder, Counter::register_evicted);
     ues.remove(*holder);
   }
   return ues.find_or_create(key, flow.remote.address, private_identity);
@@ -139,6 +141,7 @@ void EmergencyIdentities::accept(const Request& request, const policy::AccessNew
   Association& association = parts_.ues.associate(*ue, request.flow);
   const bool listens = contact.uri.address() == request.flow.remote.address;
   association.contact_port = listens ? contact.uri.port_or_default() : Port::none;
+  association.scheme = Scheme::giba;
   association.expires = binding->expires + sa_grace;
   ue->radio = true;
   note_access_type(context.settings.policy, *ue, message);

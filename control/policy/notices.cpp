@@ -9,6 +9,7 @@ void on_call_notice(Policy& state, PolicyCall& call, const policy::Notice& notic
   Context& context = state.context;
   Session& session = *call.session;
   if (call.charging.learn(notice.news)) call.charging_untold = true;
+  context.journal.touch(session);
   if (notice.event == policy::Event::information) return;
 
   uint32_t media = notice.components.empty() ? UINT32_MAX : 0;

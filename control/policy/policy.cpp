@@ -19,6 +19,7 @@ void Policy::on_answer(policy::Answer answer) {
   PolicySession* const session = sessions.take_answer(answer);
   if (session == nullptr) return;
   if (session->purpose == policy::Purpose::identities) return identities.on_answer(*session, answer);
+  if (context.passive) return;
   if (session->purpose == policy::Purpose::signalling) return on_path_answer(*this, *session, answer);
   on_call_answer(*this, *calls.find(session->call), *session, answer);
 }
@@ -27,7 +28,7 @@ bool Policy::on_notice(const policy::Notice& notice) {
   PolicySession* const session = sessions.find(notice.id);
   if (session == nullptr) return false;
   context.count(Counter::policy_notices);
-  if (session->close_by) return true;
+  if (session->close_by || context.passive) return true;
   if (notice.event == policy::Event::aborted) session->aborted = true;
   if (session->purpose == policy::Purpose::signalling) {
     on_path_notice(*this, *session, notice);

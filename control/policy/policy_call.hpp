@@ -62,7 +62,7 @@ struct PolicyCall {
   policy::SessionId id{};
   Handle<PolicySession> at_server;
 
-  /// Kept while forks may answer it.
+  /// Each fork answers this.
   StoredText initial_offer;
   std::vector<Fork> forks;
   /// More than one fork has had media.

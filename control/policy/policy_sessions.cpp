@@ -63,6 +63,7 @@ void PolicySessions::send(PolicySession& session, policy::Action action, policy:
   request.reference = session.reference.view();
   request.aborted = session.aborted;
   session.in_flight = action;
+  session.asked_at = context_.now;
   wake(session, longest_flight);
   context_.count(Counter::policy_requests);
   context_.output.ask_policy(std::move(request));
@@ -70,12 +71,12 @@ void PolicySessions::send(PolicySession& session, policy::Action action, policy:
 
 void PolicySessions::close(PolicySession& session) {
   session.close_by = context_.now + context_.settings.policy.close_patience;
-  if (!session.in_flight) continue_closing(session);
+  session.failures = 0;
+  if (!session.in_flight || context_.passive) send_close(session);
 }
 
-void PolicySessions::continue_closing(PolicySession& session) {
-  if (session.standing == Standing::absent) return forget(session);
-  session.failures = 0;
+void PolicySessions::send_close(PolicySession& session) {
+  if (session.standing == Standing::absent || context_.passive) return forget(session);
   send(session, policy::Action::close, {});
 }
 
@@ -96,7 +97,9 @@ void PolicySessions::wake_to_retry(PolicySession& session) {
 
 void PolicySessions::note_standing(PolicySession& session, policy::Action action, const policy::Answer& answer) {
   const bool opens = action == policy::Action::open;
-  if (answer.outcome == policy::Outcome::granted && opens) {
+  // An update can find the session at another server.
+  const bool has_moved = !answer.reference.empty() && answer.reference != session.reference.view();
+  if (answer.outcome == policy::Outcome::granted && (opens || has_moved)) {
     const bool stored =
         answer.reference.size() <= policy::max_reference_size && context_.store(session.reference, answer.reference);
     session.standing = stored ? Standing::open : Standing::doubtful;
@@ -117,13 +120,17 @@ PolicySession* PolicySessions::take_answer(policy::Answer& answer) {
   if (answer.outcome == policy::Outcome::unknown_session && action == policy::Action::open)
     answer.outcome = policy::Outcome::refused;
   const bool failed = is_failure(answer.outcome);
-  if (failed) context_.count(Counter::policy_server_failures);
+  if (failed) {
+    context_.count(Counter::policy_server_failures);
+  } else {
+    context_.statistics.policy_answer.record(context_.now - session->asked_at);
+  }
   session->failures = failed ? static_cast<uint8_t>(std::min(session->failures + 1, UINT8_MAX)) : uint8_t{0};
 
   if (action != policy::Action::close) {
     note_standing(*session, action, answer);
     if (!session->close_by) return session;
-    continue_closing(*session);
+    send_close(*session);
   } else if (failed && context_.now < session->close_by) {
     wake_to_retry(*session);
   } else {

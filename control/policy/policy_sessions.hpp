@@ -24,6 +24,7 @@ struct PolicySession {
   StoredText reference;
   Standing standing = Standing::absent;
   std::optional<policy::Action> in_flight;
+  Time asked_at;
   /// Requests in a row that got no answer.
   uint8_t failures = 0;
   bool aborted = false;
@@ -50,10 +51,8 @@ class PolicySessions {
 
   /// Opens or updates. Nothing is in flight, and `request` lacks only what the session knows.
   void ask(PolicySession& session, policy::Request request);
-  /// Its owner is done with it, and hears no more of it.
+  /// Its owner is done with it, and hears no more of it. A passive shard leaves the server to the active one.
   void close(PolicySession& session);
-  /// Drops it without a word to the server.
-  void forget(PolicySession& session);
   /// Has `on_time` report it as due, unless it asks again before.
   void wake(PolicySession& session, Duration delay);
   /// The same, later after each failure.
@@ -73,8 +72,8 @@ class PolicySessions {
         answer.outcome = policy::Outcome::unanswered;
         on_lost(answer);
       } else if (session.close_by) {
-        send(session, policy::Action::close, {});
-      } else {
+        send_close(session);
+      } else if (!context_.passive) {
         on_due(session);
       }
     });
@@ -83,7 +82,8 @@ class PolicySessions {
  private:
   void send(PolicySession& session, policy::Action action, policy::Request request);
   void note_standing(PolicySession& session, policy::Action action, const policy::Answer& answer);
-  void continue_closing(PolicySession& session);
+  void forget(PolicySession& session);
+  void send_close(PolicySession& session);
 
   Context& context_;
   TimerWheel wheel_;

@@ -60,6 +60,7 @@ void ask_for_path(Policy& state, PolicySession& session) {
 }
 
 void on_path_answer(Policy& state, PolicySession& session, const policy::Answer& answer) {
+  state.context.journal.touch(*state.parts.ues.find(session.ue));
   if (answer.outcome == policy::Outcome::unknown_session) return ask_for_path(state, session);
   if (answer.outcome == policy::Outcome::refused) state.context.count(Counter::policy_server_refusals);
   if (is_failure(answer.outcome) && session.failures < most_path_tries) return state.sessions.wake_to_retry(session);
@@ -75,7 +76,9 @@ void on_path_notice(Policy& state, PolicySession& session, const policy::Notice&
   state.context.count(Counter::policy_signalling_lost);
   if (release_calls(state.parts, ue, {ReleaseCause::signalling_lost, 1, cause}) > 0)
     note_call_failure(state.context, ue, Counter::policy_signalling_lost, usable_access_reason(cause));
-  if (notice.event == policy::Event::aborted) close_path(state, ue);
+  if (notice.event != policy::Event::aborted) return;
+  close_path(state, ue);
+  state.context.journal.touch(ue);
 }
 
 }  // namespace pcscf::control

@@ -148,6 +148,10 @@ void deliver_response(const ProcedureParts& parts, ClientTransaction& client, co
 
 void resume_call(Policy& state, PolicyCall& call) {
   const Time now = state.context.now;
+  if (state.context.passive) {
+    call.held.clear();
+    call.release_at = Time::max();
+  }
   while (!call.held.empty()) {
     if (call.awaits_verdict) {
       if (call.held.front().deadline > now) break;

@@ -8,11 +8,13 @@
 //   #a3 #A2      the text comes on the fourth of `other_flows`; the latest of those to speak answers a request
 //   #x3 #b2      that flow's connection closes; the third latest message for a connection comes back undelivered
 //   #d3 #r1 #e1  a question gets one of the DNS answers; calls are released for a cause; the established set wears out
-//   #p3          one of the policies is turned on
+//   #p3          one of the policies is turned on; from #p8 they are those of a policy server
+//   #q1 #k4      the oldest request to that server has the second outcome; its latest session gets the fifth event
 //
 // In a text, $P stands for the UE's Path, $V for the latest Security-Server, and $I and $C for the Call-ID and Contact
 // of our latest SUBSCRIBE. Nothing may be sent on a set that is not installed, no identity may be asserted that the
-// core never named for that sender, and no transaction or held connection may stay for good.
+// core never named for that sender, no policy session may have two requests in flight, and no transaction, held
+// connection or policy session may stay for good.
 #include <algorithm>
 #include <cstdint>
 #include <cstdlib>
@@ -49,6 +51,7 @@ control::Settings small_settings() {
   settings.security.lines = {{*Prefix::parse("192.0.2.40/32"), "ADSL", "line"}};
   settings.timers = {{20ms, 160ms, 170ms}, {10ms, 80ms, 100ms}, 1s, 2s, 3s, 4s, 0s, 100ms};
   settings.limits = {3, 12, 4, 1, 2, 3};
+  settings.policy = {.wait = 200ms, .renewal = 1s};
   return settings;
 }
 
@@ -64,6 +67,11 @@ void turn_on_policy(control::Settings& settings, unsigned which) {
     case 4: settings.timers.session_interval = 90s; break;
     case 5: settings.core.health_check_interval = 200ms; break;
     case 6: settings.core.ibcf = {{at("198.51.100.2", 5070)}}; break;
+    case 8: settings.policy.has_rx = true; break;
+    case 9: settings.policy.on_failure = control::PolicyFailure::refuse; break;
+    case 10: settings.policy.ask_on_offer = settings.policy.media_tokens = true; break;
+    case 11: settings.media.ue_max_kbps = 100; break;
+    case 12: settings.core.home_domains = {"home"}; break;
     default: settings.transport.udp_limit_bytes = 1;
   }
 }
@@ -123,9 +131,13 @@ class World final : control::Output {
   void finish() {
     settings_.core.health_check_interval = 0s;
     const auto is_busy = [this] {
-      return count(Counter::server_transactions) + count(Counter::client_transactions) > 0;
+      return count(Counter::server_transactions) + count(Counter::client_transactions) > 0 ||
+             count(Counter::policy_sessions) > count(Counter::ues) + count(Counter::sessions);
     };
-    for (int turn = 0; turn < 8 || (turn < 100 && is_busy()); ++turn) pcscf_.on_time(now_ += 1500ms);
+    for (int turn = 0; turn < 8 || (turn < 100 && is_busy()); ++turn) {
+      pcscf_.on_time(now_ += 1500ms);
+      while (!policy_requests_.empty()) answer_policy(0);
+    }
     require(!is_busy() && held_.size() <= count(Counter::ues));
     require(count(Counter::sa_sets) == sets_.size());
     require(count(Counter::ues) > 0 || count(Counter::stored_text_bytes) + count(Counter::sessions) == 0);
@@ -197,11 +209,36 @@ class World final : control::Output {
                              {static_cast<control::ReleaseCause>(argument % 4), argument / 4, "X;cause=1"}, now_);
     } else if (kind == 'e' && !sets_.empty()) {
       pcscf_.on_sa_wear(sets_.front(), static_cast<SaWear>(argument % 2), now_);
+    } else if (kind == 'q' && !policy_requests_.empty()) {
+      answer_policy(argument);
+    } else if (kind == 'k') {
+      policy::Notice notice{latest_policy_session_, static_cast<policy::Event>(argument % 6)};
+      if (argument >= 6) notice.components = {argument / 6};
+      pcscf_.on_policy_notice(notice, now_);
     } else if (kind == 'p') {
       turn_on_policy(settings_, argument);
     } else {
       now_ += argument * 64ms;
     }
+  }
+
+  // Beyond the five outcomes, an answer also has all that it can.
+  void answer_policy(unsigned shape) {
+    policy::Answer answer{policy_requests_.front().id, static_cast<policy::Outcome>(shape % 5), "server"};
+    policy_requests_.erase(policy_requests_.begin());
+    if (shape >= 5) {
+      answer.acceptable_bps = 24'000;
+      answer.news = {at("198.51.100.9", 0).address, {{"id", {{1, 1}}}}, "001010123456789"};
+      // It names a subscriber, as the core would have.
+      core_has_spoken_ = true;
+    }
+    pcscf_.on_policy_answer(answer, now_);
+  }
+
+  void ask_policy(policy::Request request) override {
+    std::erase_if(policy_requests_, [this](const Asked& asked) { return asked.time + 60s <= now_; });
+    require(std::ranges::count(policy_requests_, request.id, &Asked::id) == 0);
+    policy_requests_.push_back({latest_policy_session_ = request.id, now_});
   }
 
   bool may_be_served_in_clear(const IpAddress& address) const {
@@ -261,6 +298,12 @@ class World final : control::Output {
   std::vector<std::pair<Flow, std::string>> on_streams_;
   std::vector<StreamId> held_;
   std::vector<control::DnsQuestion> questions_;
+  struct Asked {
+    policy::SessionId id;
+    Time time;
+  };
+  std::vector<Asked> policy_requests_;
+  policy::SessionId latest_policy_session_{};
   std::map<char, std::string> variables_{{'P', ""}, {'V', ""}};
   Flow other_ = other_flows[0];
   bool ue_has_used_clear_ = false;

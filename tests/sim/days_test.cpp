@@ -25,6 +25,8 @@ NetworkSetup make_setup(bool ipv6) {
   setup.pcscf.access_addresses = {address("192.0.2.1/24", "2001:db8:a::1/64")};
   setup.pcscf.core_addresses = {address("198.51.100.1/24", "2001:db8:c::1/64")};
   setup.pcscf.limits = {.ues = 2 * phone_count, .transactions = 20'000, .dialogs = 10'000, .text_megabytes = 64};
+  setup.pcscf.policy = {.has_rx = true, .has_n5 = true, .renewal = 5min};
+  setup.pcscf.policy.n5_networks = {address("100.64.0.0/24", "2001:db8:1::/120")};
   setup.core.address = {address("198.51.100.2", "2001:db8:c::2").address, Port{5060}};
   setup.core.subscribers = {.count = phone_count, .keys = published_test_keys()};
   setup.core.max_expires = 4 * 3600;
@@ -63,7 +65,10 @@ constexpr const char* must_happen[] = {
     "call from behind a NAT", "call to behind a NAT", "call across a refresh", "call across a re-authentication",
     "call across a resynchronisation", "call across the wear of a set", "call across a reset", "call across a FIN",
     "compartment opened", "message compressed with state",
+    "granted over Rx", "granted over N5", "policy server went down", "policy server forgot a session",
+    "policy server refused a call", "policy server aborted a call", "bearer lost",
     // The P-CSCF's own counters.
+    "policy_messages_held", "policy_waits_expired", "policy_refused", "policy_bearers_lost", "policy_signalling_lost",
     "sip_retried_uncompressed",
     "register_moved", "register_expired", "register_ended_by_network", "register_deregistrations",
     "reg_event_notifications", "sa_worn", "sa_exhausted", "sa_challenge_unanswered", "foreign_identity",
@@ -72,6 +77,7 @@ constexpr const char* must_not_happen[] = {
     "sip_malformed", "sec_agree_client_mismatch", "register_wrong_via", "register_unauthenticated", "foreign_route",
     "foreign_target", "ue_response_mismatch", "ue_response_corrected", "reg_event_unusable", "clear_from_ipsec_ue",
     "flow_token_missing", "flow_token_forged", "untrusted_core_source", "sa_too_many_sets",
+    "policy_sessions_abandoned", "policy_sdp_unreadable", "limit_policy_sessions",
     "limit_ues", "limit_sessions", "limit_transactions", "limit_text"};
 // clang-format on
 
@@ -107,6 +113,7 @@ TEST(Days, AThousandPhonesLiveThroughEverythingAndLeaveNothingBehind_SA29toSA40_
   for (const auto& [gauge, level] : network.counters(true)) EXPECT_EQ(level, 0U) << gauge;
   EXPECT_EQ(story.audit().sets().size(), 0U);
   EXPECT_EQ(network.phone_sets(), 0U);
+  EXPECT_EQ(network.policy_server().session_count(), 0U);
   EXPECT_EQ(network.held_connections(), 0U);
 }
 

@@ -71,6 +71,17 @@ Network::Shard& Network::shard_at(const IpAddress& address) {
   return shards_[shard_of(bucket_of(address), setup_.shards)];
 }
 
+PolicyServer::World Network::policy_world() {
+  return {random_,
+          now_,
+          [this](Duration delay, std::function<void()> chore) { chores_.emplace(now_ + delay, std::move(chore)); },
+          [this](policy::SessionId id) -> control::Pcscf& {
+            return shards_[shard_of(policy::bucket_in(id), setup_.shards)].pcscf;
+          },
+          [this](std::string_view happening) { ++happenings_[happening]; },
+          [this](const std::string& breach) { observer_.on_fault(Side::core, breach); }};
+}
+
 Flow Network::local(Flow flow) const {
   flow.sa_set.slot /= setup_.shards;
   return flow;

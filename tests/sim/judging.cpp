@@ -105,7 +105,11 @@ void Story::judge_call(const Result& result) {
   };
   const bool troubled = is_troubled(result.phone) || is_troubled(call.callee);
   if (!result.failure.empty()) {
-    if (troubled || lost_something(result.phone) || lost_something(call.callee)) {
+    const auto met_policy = [&](uint32_t party) {
+      return network_.policy_server().troubled(phone(party).public_address, call.began);
+    };
+    if (troubled || lost_something(result.phone) || lost_something(call.callee) || met_policy(result.phone) ||
+        met_policy(call.callee)) {
       return void(++happenings_["call or message that failed for a reason"]);
     }
     std::string crossed;

@@ -8,6 +8,7 @@
 
 #include "control/pcscf.hpp"
 #include "tests/sim/audit.hpp"
+#include "tests/sim/policy_server.hpp"
 #include "tools/sim/core/home_core.hpp"
 #include "tools/sim/phone/phones.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
@@ -51,6 +52,7 @@ class Network {
   void advance(Time limit);
 
   Phones& phones() { return phones_; }
+  const PolicyServer& policy_server() const { return policy_server_; }
   HomeCore& core() { return core_; }
   Terminal& terminal(uint32_t phone) { return terminals_[phone]; }
   void move(uint32_t phone, const IpAddress& address, std::optional<IpAddress> nat);
@@ -110,6 +112,7 @@ class Network {
     void hold(StreamId stream, bool held) override;
     void announce(const control::Takeover& takeover) override;
     void resolve(const control::DnsQuestion& question) override;
+    void ask_policy(policy::Request request) override { network.policy_server_.ask(request); }
     bool open_compartment(CompartmentNumber compartment) override;
     void close_compartment(CompartmentNumber compartment) override;
     void check_compression(const Flow& named);
@@ -138,6 +141,7 @@ class Network {
   bool leave_phone(Packet& packet, const Flow& flow);
   bool reach_phone(Flow& arrival) const;
   Shard& shard_at(const IpAddress& address);
+  PolicyServer::World policy_world();
   Flow local(Flow flow) const;
   void note_taken_port(const Flow& flow, std::string_view response);
   void print(std::string_view direction, const Flow& flow, std::string_view text) const;
@@ -153,6 +157,7 @@ class Network {
   Phones phones_;
   HomeCore core_;
   std::deque<Shard> shards_;
+  PolicyServer policy_server_{policy_world()};
 
   std::vector<Terminal> terminals_;
   std::map<std::array<uint8_t, 16>, uint32_t> residents_;

@@ -1,5 +1,5 @@
-// What happens to the phones over the days, and what must come of it. Anything may fail that a blow or a broken
-// connection can explain; all else must succeed, whatever the links lose.
+// What happens to the phones over the days, and what must come of it. Anything may fail that a blow, a broken
+// connection or a refused or lost bearer can explain; all else must succeed, whatever the links lose.
 #pragma once
 
 #include "tests/sim/network.hpp"

@@ -43,6 +43,7 @@ void Node::crash() {
 void Node::start(bool persistent) {
   outbox_.clear();
   questions.clear();
+  policy_requests.clear();
   reported_.assign(control::counter_info.size(), 0);
   pcscf_.reset();
   pcscf_ = std::make_unique<control::Pcscf>(
@@ -110,6 +111,17 @@ unsigned Node::release(const IpAddress& address, const control::ReleaseOrder& or
   const unsigned calls = pcscf_->release_calls(address, order, now);
   pcscf_->on_time(now);
   return calls;
+}
+
+void Node::answer(const policy::Answer& answer) {
+  pcscf_->on_policy_answer(answer, now);
+  pcscf_->on_time(now);
+}
+
+bool Node::notify(const policy::Notice& notice) {
+  const bool known = pcscf_->on_policy_notice(notice, now);
+  pcscf_->on_time(now);
+  return known;
 }
 
 Packet Node::take(Side side, std::optional<IpAddress> address) {

@@ -53,6 +53,8 @@ class Node final : control::Output {
   /// Answers each question that has been asked about `host`. Throws if there is none.
   void resolve(const std::string& host, const control::DnsAnswer& answer);
   unsigned release(const IpAddress& address, const control::ReleaseOrder& order);
+  void answer(const policy::Answer& answer);
+  bool notify(const policy::Notice& notice);
   void drain(bool draining) { pcscf_->set_draining(draining); }
   /// Holds until the next call.
   void report(const InputBacklog& backlog) { pcscf_->on_backlog(backlog, now); }
@@ -83,6 +85,8 @@ class Node final : control::Output {
   unsigned compartments_opened = 0;
   /// Those not yet answered.
   std::vector<control::DnsQuestion> questions;
+  /// Those not yet taken.
+  std::vector<policy::Request> policy_requests;
   /// Where in the core each request went, by our Via.
   std::map<std::string, Endpoint> asked_peers;
   /// What was sent that is not SIP.
@@ -95,6 +99,7 @@ class Node final : control::Output {
   void announce(const control::Takeover& takeover) override { announced.push_back(takeover); }
   void hold(StreamId stream, bool is_held) override;
   void resolve(const control::DnsQuestion& question) override { questions.push_back(question); }
+  void ask_policy(policy::Request request) override { policy_requests.push_back(std::move(request)); }
   bool open_compartment(CompartmentNumber compartment) override;
   void close_compartment(CompartmentNumber compartment) override;
 
