@@ -4,6 +4,8 @@
 #include <malloc.h>
 
 #include "daemon/config/warnings.hpp"
+#include "daemon/diagnosis/diagnose.hpp"
+#include "daemon/hep/exporter.hpp"
 #include "daemon/log.hpp"
 #include "daemon/management/management.hpp"
 #include "daemon/monitoring/monitor.hpp"
@@ -14,6 +16,7 @@
 #include "daemon/state/token_key.hpp"
 #include "daemon/store/keeper.hpp"
 #include "daemon/store/open_store.hpp"
+#include "daemon/tracing/handlers.hpp"
 #include "daemon/version.hpp"
 
 namespace pcscf::daemon {
@@ -58,6 +61,9 @@ void run(const Config& config) {
   // This thread becomes the service thread.
   Service service;
   Management management(service, node, config);
+  add_diagnosis_handlers(management.commands());
+  add_tracing_handlers(management.commands(), shards.taps());
+  const HepExporter hep_exporter(config.hep, node, shards.taps());
   log(LogLevel::info, "ready; the control socket is " + config.run_dir + "/control.sock");
   service.run();
 }

@@ -17,7 +17,6 @@ class ClippedText {
   void assign(std::string_view text) { size_ = static_cast<uint8_t>(text.copy(characters_.data(), Capacity)); }
   std::string_view view() const { return {characters_.data(), size_}; }
   bool stands_for(std::string_view text) const { return view() == text.substr(0, Capacity); }
-  bool is_full() const { return size_ == Capacity; }
 
  private:
   uint8_t size_ = 0;
@@ -41,14 +40,15 @@ struct LogbookEntry {
 
 struct History {
   static constexpr size_t depth = 10;
+  static constexpr uint8_t identity_size = 96;
 
   IpAddress address;
   /// How many entries were ever begun. The latest `depth` are kept.
   uint64_t written = 0;
   bool proven = false;
-  ClippedText<96> private_identity;
+  ClippedText<identity_size> private_identity;
   /// The To of its latest REGISTER, and the P-Associated-URI of its latest registration.
-  ClippedText<96> public_identity;
+  ClippedText<identity_size> public_identity;
   ClippedText<192> associated_identities;
   std::array<LogbookEntry, depth> ring;
 

@@ -122,6 +122,11 @@ void note_challenge_expired(Context& context, const Ue& ue) {
   record(context, subject_of(ue), {.what = Happening::challenge_expired, .method = "REGISTER"});
 }
 
+void note_no_grant(const ProcedureParts& parts, const ClientTransaction& client, const sip::Message& response) {
+  record(parts.context, subject_of(parts.ues, parts.proxy, client),
+         {.what = Happening::succeeded, .method = "REGISTER", .status = response.status()});
+}
+
 void note_registered(Context& context, const Ue& ue, const sip::Message& response) {
   History* const history = record(context, subject_of(ue),
                                   {.what = Happening::registered, .method = "REGISTER", .status = response.status()});

@@ -39,6 +39,8 @@ void note_repeated_register(const ProcedureParts& parts, const Request& request)
 /// `set` is null without IPsec.
 void note_challenge(const ProcedureParts& parts, const ClientTransaction& client, const SaSet* set);
 void note_challenge_expired(Context& context, const Ue& ue);
+/// A 2xx to a REGISTER that neither makes nor refreshes a registration.
+void note_no_grant(const ProcedureParts& parts, const ClientTransaction& client, const sip::Message& response);
 void note_registered(Context& context, const Ue& ue, const sip::Message& response);
 /// Counts and notes it.
 void count_registration_end(Context& context, const Ue& ue, Counter reason);

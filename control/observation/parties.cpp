@@ -10,19 +10,24 @@ Subject subject_of(const Ue& ue) {
   return {ue.address, bare_identity(ue.private_identity.view()), ue.is_authenticated() && !ue.is_anonymous()};
 }
 
-std::optional<Subject> subject_of(const Context& context, UeTable& ues, const Flow& flow, const sip::Message& message) {
+const Ue* ue_of(const Context& context, UeTable& ues, const Flow& flow, const sip::Message& message) {
   if (flow.side == Side::core) {
     auto token = token_in(message.first_value(sip::HeaderId::route));
     if (!token) token = FlowToken::parse(message.target.user);
-    const Ue* const ue = token && token->is_genuine(context.token_key) ? ues.find(token->ue_key) : nullptr;
-    return ue != nullptr ? std::optional(subject_of(*ue)) : std::nullopt;
+    return token && token->is_genuine(context.token_key) ? ues.find(token->ue_key) : nullptr;
   }
-  if (const SaSet* const set = ues.sets().find(flow.sa_set)) return subject_of(*set->ue);
-  if (const auto credentials = message.method_name() == "REGISTER" ? Credentials::read(message) : std::nullopt) {
+  if (!flow.sa_set) return ues.find_associated(flow);
+  const SaSet* const set = ues.sets().find(flow.sa_set);
+  return set != nullptr ? set->ue : nullptr;
+}
+
+std::optional<Subject> subject_of(const Context& context, UeTable& ues, const Flow& flow, const sip::Message& message) {
+  const bool only_claims = flow.side == Side::access && !flow.sa_set && message.method_name() == "REGISTER";
+  if (const auto credentials = only_claims ? Credentials::read(message) : std::nullopt) {
     return Subject{flow.remote.address, bare_identity(credentials->private_identity)};
   }
-  const Ue* const ue = flow.sa_set ? nullptr : ues.find_associated(flow);
-  return ue != nullptr ? subject_of(*ue) : Subject{flow.remote.address};
+  if (const Ue* const ue = ue_of(context, ues, flow, message)) return subject_of(*ue);
+  return flow.side == Side::access ? std::optional(Subject{flow.remote.address}) : std::nullopt;
 }
 
 std::optional<Subject> subject_of(const UeTable& ues, const Proxy& proxy, const ClientTransaction& client) {

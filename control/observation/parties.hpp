@@ -13,7 +13,8 @@ namespace pcscf::control {
 class Proxy;
 
 Subject subject_of(const Ue& ue);
-/// For a message that came from or goes to a UE, or a request that came from the core.
+/// Both for a message that came from or goes to a UE, or a request that came from the core.
+const Ue* ue_of(const Context& context, UeTable& ues, const Flow& flow, const sip::Message& message);
 std::optional<Subject> subject_of(const Context& context, UeTable& ues, const Flow& flow, const sip::Message& message);
 std::optional<Subject> subject_of(const UeTable& ues, const Proxy& proxy, const ClientTransaction& client);
 

@@ -76,6 +76,7 @@ void Registration::handle_acceptance(ClientTransaction& client, const sip::Messa
         parts_.ues.take_over(*ue, device_key(context_.token_key, *sip::NameAddr::parse(grant.contact), attempt.scheme));
       }
     } else {
+      note_no_grant(parts_, client, response);
       unbind(*ue, request, response);
     }
     if (ue->bindings == nullptr) {
@@ -135,9 +136,11 @@ Ue* Registration::accept_on_flow(ClientTransaction& client, const sip::Message& 
   const StreamId holder = ue != nullptr && ue->association != nullptr ? ue->association->flow.stream : StreamId::none;
   if (holder != StreamId::none && holder != flow.stream) {
     context_.count(Counter::register_overtaken);
+    note_refusal(context_, parts_.ues, parts_.proxy, client, {Counter::register_overtaken, {}});
     parts_.proxy.abandon(client);
     return nullptr;
   }
+  if (!grant && !known) note_no_grant(parts_, client, response);
   if (!grant) return known ? ue : nullptr;
 
   if (ue != nullptr && !known && !(ue->is_anonymous() && parts_.ues.identify(*ue, identity))) {

@@ -1,4 +1,5 @@
 // Sorts the outcomes of a REGISTER, and deals with its failures (TS 24.229 5.2.2.1, TS 33.203 7.4.2a).
+#include "control/observation/noting.hpp"
 #include "control/registration/registration.hpp"
 #include "control/security/screening.hpp"
 
@@ -9,6 +10,7 @@ void Registration::handle_response(ClientTransaction& client, const sip::Message
   const Handle<SaSet> arrived_on = client.relay.attempt.arrived_on;
   if (code >= 200 && arrived_on && parts_.ues.sets().find(arrived_on) == nullptr) {
     context_.count(Counter::register_overtaken);
+    note_refusal(context_, parts_.ues, parts_.proxy, client, {Counter::register_overtaken, {}});
     return parts_.proxy.abandon(client);
   }
 

@@ -8,6 +8,7 @@ const std::vector<Command>& catalogue() {
     add_node_commands(all);
     add_ue_commands(all);
     add_top_command(all);
+    add_trace_commands(all);
     add_action_commands(all);
     return all;
   }();

@@ -8,6 +8,7 @@
 #include "control/settings.hpp"
 #include "daemon/config/problem.hpp"
 #include "daemon/dns/resolver.hpp"
+#include "daemon/hep/settings.hpp"
 #include "daemon/log.hpp"
 #include "daemon/management/settings.hpp"
 #include "daemon/monitoring/settings.hpp"
@@ -26,6 +27,7 @@ struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
+  HepSettings hep;
   rx::Settings rx;
   StoreSettings store;
   RedisSettings redis;

@@ -33,6 +33,7 @@ void add_procedure_keys(std::vector<Key>& keys, Config& config);
 void add_rx_keys(std::vector<Key>& keys, Config& config);
 /// Fills in what the group `rx` leaves unset.
 void derive_rx_settings(Config& config);
+void add_tracing_keys(std::vector<Key>& keys, Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
 void add_overload_keys(std::vector<Key>& keys, Config& config);
 Key host_services_key(Config& config);

@@ -211,6 +211,7 @@ std::vector<Key> keys_of(Config& config) {
   add_store_keys(keys, config);
   add_timer_keys(keys, config.control.timers);
   add_limit_keys(keys, config.control.limits);
+  add_tracing_keys(keys, config);
   add_overload_keys(keys, config);
   add_failover_keys(keys, config);
   return keys;

@@ -45,6 +45,7 @@ std::vector<CounterView> ShardLoop::counters() const {
 
 void ShardLoop::on_message(const Flow& flow, std::string_view message) {
   ++vitals_.messages_in_turn;
+  tap_.on_message(Direction::in, flow, message);
   pcscf_.on_arrival(flow, message, now_);
 }
 
@@ -63,7 +64,10 @@ void ShardLoop::on_congested(const Flow& flow, std::string_view message) { pcscf
 void ShardLoop::on_stream_closed(const Flow& flow) { pcscf_.on_stream_closed(flow, now_); }
 
 void ShardLoop::on_sa_wear(SaSetId id, SaWear wear) { pcscf_.on_sa_wear(id, wear, now_); }
-void ShardLoop::send(const Flow& flow, std::string_view message) { fast_path_.send(flow, message); }
+void ShardLoop::send(const Flow& flow, std::string_view message) {
+  tap_.on_message(Direction::out, flow, message);
+  fast_path_.send(flow, message);
+}
 
 bool ShardLoop::install(const SaSetSpec& spec) { return fast_path_.install(spec); }
 

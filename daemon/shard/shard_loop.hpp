@@ -13,6 +13,7 @@
 #include "daemon/shard/errands.hpp"
 #include "daemon/shard/mailbox.hpp"
 #include "daemon/store/store_link.hpp"
+#include "daemon/tracing/shard_tap.hpp"
 #include "dataplane/fast_path.hpp"
 
 namespace pcscf::daemon {
@@ -29,6 +30,7 @@ struct ShardCommons {
   unsigned count;
   Takeovers takeovers{count};
   std::vector<Mailbox> mailboxes = std::vector<Mailbox>(count);
+  std::vector<ShardTap> taps = std::vector<ShardTap>(count);
   std::vector<ShardVitals> vitals = std::vector<ShardVitals>(count);
   std::vector<Errands> errands = std::vector<Errands>(count);
   /// Empty without a store.
@@ -41,7 +43,10 @@ struct ShardCommons {
 class ShardLoop final : private dataplane::Receiver, private control::Output {
  public:
   ShardLoop(ShardCommons& commons, unsigned index, dataplane::Shard& fast_path, Time now);
-  ~ShardLoop() override { fast_path_.set_logbook(nullptr); }
+  ~ShardLoop() override {
+    fast_path_.set_logbook(nullptr);
+    fast_path_.set_tap(nullptr);
+  }
 
   /// Does what is due at `now`. Returns whether there was traffic.
   bool turn(Time now);
@@ -81,6 +86,7 @@ class ShardLoop final : private dataplane::Receiver, private control::Output {
 
   ShardCommons& commons_;
   const unsigned index_;
+  ShardTap& tap_ = commons_.taps[index_];
   ShardVitals& vitals_ = commons_.vitals[index_];
   PolicyPort& policy_ = commons_.policy.port(index_);
   dataplane::Shard& fast_path_;

@@ -22,6 +22,7 @@ class Shards {
   const std::vector<std::vector<CounterView>>& counters() const { return counters_; }
   std::span<Errands> errands() { return commons_.errands; }
   std::span<Mailbox> mailboxes() { return commons_.mailboxes; }
+  std::span<ShardTap> taps() { return commons_.taps; }
   std::span<const ShardVitals> vitals() const { return commons_.vitals; }
 
  private:

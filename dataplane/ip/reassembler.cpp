@@ -32,7 +32,7 @@ Bytes Reassembler::add(const IpPacket& fragment, Time now, uint64_t scope) {
     counters_.add(*refusal);
     // RFC 5722: the fragments still to come are discarded too, so the entry stays until it times out.
     if (refusal != Counter::ip_fragment_duplicate && !std::exchange(datagram.refused, true))
-      report_loss_(*refusal, fragment.source);
+      report_loss_(*refusal, fragment.source, datagram.deadline - timeout);
     return {};
   }
   if (datagram.received != datagram.total_size) return {};
@@ -122,7 +122,7 @@ void Reassembler::make_room_for_source(uint64_t source_key) {
 void Reassembler::give_up(Datagram& datagram, Counter reason) {
   if (!datagram.refused) {
     counters_.add(reason);
-    report_loss_(reason, datagram.header.source);
+    report_loss_(reason, datagram.header.source, datagram.deadline - timeout);
   }
   unlink(datagram);
   datagrams_.destroy(datagram);

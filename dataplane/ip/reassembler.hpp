@@ -39,8 +39,8 @@ class Reassembler {
   /// Gives up the datagrams that have timed out.
   void expire(Time now);
 
-  /// Told of each datagram that is given up.
-  using LossReport = std::function<void(Counter reason, const IpAddress& source)>;
+  /// Told of each datagram that is given up, and of when its first fragment came.
+  using LossReport = std::function<void(Counter reason, const IpAddress& source, Time began)>;
   void report_losses(LossReport report) { report_loss_ = std::move(report); }
 
   uint32_t size() const { return datagrams_.size(); }
@@ -77,7 +77,7 @@ class Reassembler {
   void make_room_for_source(uint64_t source_key);
 
   Counters& counters_;
-  LossReport report_loss_ = [](Counter, const IpAddress&) {};
+  LossReport report_loss_ = [](Counter, const IpAddress&, Time) {};
   HashKey hash_key_;
   Pool<Datagram> datagrams_;
   SlotIndex index_;

@@ -38,10 +38,11 @@ struct ShardContext {
     count(refusal);
     if (refusal && flow.side == Side::access) note_drop(*refusal, flow.remote.address);
   }
-  void note_drop(Counter reason, const IpAddress& ue) const {
+  void note_drop(Counter reason, const IpAddress& ue) const { note_drop(reason, ue, now); }
+  void note_drop(Counter reason, const IpAddress& ue, Time when) const {
     const CounterInfo& info = counter_info[static_cast<size_t>(reason)];
     if (logbook == nullptr || info.kind != CounterKind::refusal || owner_of(ue) != index) return;
-    logbook->record({ue}, {.what = Happening::dropped, .counter = &info}, now);
+    logbook->record({ue}, {.what = Happening::dropped, .counter = &info}, when);
   }
   void show(Direction direction, const rte_mbuf& frame) const {
     if (tap != nullptr) tap->on_frame(direction, bytes_of(frame));

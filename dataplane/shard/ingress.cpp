@@ -19,7 +19,9 @@ Ingress::Ingress(ShardContext& context, EspProcessor& esp, Outbox& outbox, TwinT
       forgeries_(settings.flood, context.random),
       host_guard_(settings, context.random) {
   for (auto* buffers : {&sealed_, &opened_, &delivering_, &messages_}) buffers->reserve(JobQueue::capacity);
-  const auto note_loss = [&context](Counter reason, const IpAddress& source) { context.note_drop(reason, source); };
+  const auto note_loss = [&context](Counter reason, const IpAddress& source, Time began) {
+    context.note_drop(reason, source, began);
+  };
   other_fragments_.report_losses(note_loss);
   tunnel_exit_.report_losses(note_loss);
 }

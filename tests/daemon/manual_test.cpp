@@ -9,6 +9,7 @@
 #include "daemon/commands/parsing.hpp"
 #include "daemon/config/key.hpp"
 #include "daemon/counters.hpp"
+#include "daemon/hep/counters.hpp"
 #include "daemon/logging/counters.hpp"
 #include "daemon/metrics/counters.hpp"
 #include "daemon/os/file.hpp"
@@ -18,6 +19,7 @@
 #include "daemon/rx/counters.hpp"
 #include "daemon/snmp/counters.hpp"
 #include "daemon/store/counters.hpp"
+#include "daemon/tracing/counters.hpp"
 #include "dataplane/counters.hpp"
 #include "dataplane/sigcomp/counters.hpp"
 
@@ -37,7 +39,9 @@ const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
     {"SNMP", snmp::counter_info},
     {"Redis", redis::counter_info},
     {"A pair", redundancy::counter_info},
-    {"Daemon", counter_info}};
+    {"Daemon", counter_info},
+    {"Traces", tracing::counter_info},
+    {"HEP", hep::counter_info}};
 
 std::string read_page(const std::string& name) { return read_file(PCSCF_SOURCE_DIR "/docs/" + name, 1 << 20); }
 
