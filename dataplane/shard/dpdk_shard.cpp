@@ -40,6 +40,7 @@ bool DpdkShard::poll(Receiver& receiver, Time now) {
   work |= run_engine();
   report_backlog(receiver);
   ingress_.deliver(receiver);
+  relay_watch_.note(context_.counters.get(Counter::twin_to_kernel), backlog_.since, now);
   packets += serve_streams(receiver);
   work |= receiver.serve_waiting();
   pace_.note_packets(packets);
@@ -136,11 +137,13 @@ size_t DpdkShard::read_twins() {
 }
 
 void DpdkShard::report_backlog(Receiver& receiver) {
+  InputBacklog backlog = backlog_;
   if (waiter_.sockets_ready()) {
-    sockets_watch_.date(backlog_);
-    backlog_.run = std::max(backlog_.run, sockets_watch_.run());
+    sockets_watch_.date(backlog);
+    relay_watch_.date(backlog);
+    backlog.run = std::max(backlog.run, sockets_watch_.run());
   }
-  receiver.on_backlog(backlog_);
+  receiver.on_backlog(backlog);
 }
 
 size_t DpdkShard::serve_streams(Receiver& receiver) {

@@ -73,7 +73,8 @@ class DpdkShard final : public Shard {
   std::vector<ReceiveQueue> queues_;
   QueueWatch inbox_watch_;
   QueueWatch sockets_watch_;
-  InputBacklog backlog_;  ///< Of this turn.
+  RelayWatch relay_watch_;
+  InputBacklog backlog_;  ///< Of the ports and the inbox, in this turn.
   Time next_housekeeping_{};
   std::chrono::nanoseconds busy_{};
 };

@@ -50,4 +50,26 @@ class QueueWatch {
   uint32_t run_ = 0;
 };
 
+/// What comes out of a socket has first waited in a port's queue, and this carries that wait through the kernel.
+class RelayWatch {
+ public:
+  /// By then a shard has looked at its sockets.
+  static constexpr Duration memory{2};
+
+  void date(InputBacklog& backlog) const { backlog.since = std::min(backlog.since, since_); }
+
+  /// After the frames of a turn, which arrived after `since`. `relayed` counts all that the kernel has been given.
+  void note(uint64_t relayed, Time since, Time now) {
+    if (now >= until_) since_ = Time::max();
+    if (std::exchange(relayed_, relayed) == relayed || since >= since_) return;
+    since_ = since;
+    until_ = now + memory;
+  }
+
+ private:
+  uint64_t relayed_ = 0;
+  Time since_ = Time::max();
+  Time until_{};
+};
+
 }  // namespace pcscf::dataplane

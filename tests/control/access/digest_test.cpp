@@ -84,9 +84,13 @@ TEST_F(Digest, AnAssociationVouchesForNoOtherUserOrRealm_REG16) {
 TEST_F(Digest, ANewUserAtTheAddressInheritsNothing_REG17_Lesson9) {
   sign_in(alice);
   Call call = call_from(alice);
-  const Packet ringing = down(alice, core.request("INVITE", alice));
+  const Sip invite = core.request("INVITE", alice);
+  const Packet ringing = down(alice, invite);
   bob.address = alice.address;
   sign_in(bob);
+  const Packet gone = core.take();
+  EXPECT_EQ(gone.label(), "430 INVITE");
+  core.send(ack_of(invite, gone));
   node.wait(5s);
   EXPECT_EQ(node.traffic(), "") << "her INVITE is not repeated to him";
   node.refusals();
@@ -172,6 +176,7 @@ TEST_F(Digest, EachFlowHasItsOwnPathAndEndsAlone_REG04_24_MT02_EVT07) {
   EXPECT_EQ(node.held, (std::vector{StreamId{1}, StreamId{2}}));
   EXPECT_EQ(down(first, core.request("MESSAGE", first)).flow, first.clear_flow());
   node.close(first.clear_flow());
+  EXPECT_EQ(outcome(), "core:430 MESSAGE / ue_gone");
   EXPECT_EQ(outcome_from_core(core.request("MESSAGE", first)), "core:430 MESSAGE / flow_gone");
   EXPECT_EQ(down(alice, core.request("MESSAGE", alice)).flow, alice.clear_flow());
 

@@ -33,7 +33,7 @@ class ShardModel {
   /// Offers `factor` times the capacity, and returns the share of it that is completed once the load has settled.
   double offer(double factor) {
     const Nanos settled = now_ + 20 * gap_ + 300ms;
-    const Nanos end = settled + 500ms;
+    const Nanos end = settled + 500ms + 30 * gap_;
     uint64_t before = 0;
     for (Nanos next = now_; now_ < end; turn()) {
       for (; next <= now_; next += Nanos{random_.below(static_cast<uint32_t>(2.0 * per_call.count() / factor))})

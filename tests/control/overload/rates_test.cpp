@@ -130,7 +130,7 @@ TEST_F(Rationed, RequestsToARemovedUeEndAtOnce) {
   control::Takeover moved = node.announced.back();
   ++moved.ue_key;
   node.hear(moved);
-  EXPECT_EQ(outcome(), "core:430 INVITE, core:430 MESSAGE / sessions_discarded, ue_gone*2");
+  EXPECT_EQ(outcome(), "core:430 INVITE, core:430 MESSAGE / ue_gone*2");
   EXPECT_EQ(node[Counter::client_transactions], 0U);
 }
 

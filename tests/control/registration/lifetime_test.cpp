@@ -233,13 +233,17 @@ TEST_F(Lifetime, ANewAddressTakesOverOnlyOnceItHasAuthenticated_Lesson9) {
 
 TEST_F(Lifetime, NothingMoreIsSentToAPhoneThatHasMoved_Lessons9And10) {
   attach(alice);
-  down(alice, core.request("INVITE", alice));
+  const Sip invite = core.request("INVITE", alice);
+  down(alice, invite);
   const Packet pending = up(alice, alice.request("MESSAGE"));
   alice.address = ip("192.0.2.77");
   attach(alice);
-  EXPECT_EQ(outcome_from_core(reply(pending, 200)), " / sa_set_gone");
+  const Packet gone = core.take();
+  EXPECT_EQ(gone.label(), "430 INVITE");
+  core.send(ack_of(invite, gone));
+  EXPECT_EQ(outcome_from_core(reply(pending, 200)), " / sa_set_gone, ue_gone");
   node.wait(32s);
-  EXPECT_EQ(node.traffic(), "core:408 INVITE");
+  EXPECT_EQ(node.traffic(), "");
 }
 
 TEST_F(Lifetime, AnotherDeviceOfTheSameIdentityIsLeftAlone) {
