@@ -1,6 +1,8 @@
 """Each alarm, provoked, as snmptrapd hears of it."""
 
 import select
+import signal
+import time
 
 from lab import calls
 from lab.core import Core
@@ -66,3 +68,19 @@ def test_a_burst_of_icv_failures(snmp):
     text = snmp.expect_trap("pcscfIcvFailuresRaised", "access", lambda: [phone.sender.send(packet) for _ in range(5)])
     assert text.endswith("failed the integrity check within 1 s")
     snmp.expect_trap("pcscfIcvFailuresCleared", "access")
+
+
+def test_a_shard_falls_behind_and_catches_up(snmp):
+    lab = snmp.start(overload={"min_queue": 8, "registration_delay_ms": 10})
+    phone = lab.phone()
+
+    def hold_up():
+        lab.daemon.process.send_signal(signal.SIGSTOP)
+        for _ in range(200):
+            phone.send(phone.register_request())
+        time.sleep(0.05)
+        lab.daemon.process.send_signal(signal.SIGCONT)
+        time.sleep(0.2)
+
+    assert "refuses new registrations" in snmp.expect_trap("pcscfOverloadRaised", "shards", hold_up)
+    snmp.expect_trap("pcscfOverloadCleared", "shards")
