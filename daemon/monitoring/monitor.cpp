@@ -23,7 +23,8 @@ std::vector<Capacity> capacities_of(const Config& config, const dataplane::FastP
   const dataplane::Settings& dataplane = config.dataplane;
   return {
       {"limits.ues", {{"sa_sets", limits.sa_sets()}, {"registrations", limits.bindings()}, {"ues", limits.ues}}},
-      {"limits.dialogs", {{"policy_sessions", limits.dialogs + limits.ues}, {"sessions", limits.dialogs}, {"dialogs", limits.dialogs}}},
+      {"limits.dialogs",
+       {{"policy_sessions", limits.dialogs + limits.ues}, {"sessions", limits.dialogs}, {"dialogs", limits.dialogs}}},
       {"limits.transactions",
        {{"client_transactions", limits.transactions}, {"server_transactions", limits.transactions}}},
       {"limits.text_megabytes", {{"stored_text_bytes", uint64_t{limits.text_megabytes} << 20}}},

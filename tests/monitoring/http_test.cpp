@@ -28,8 +28,9 @@ TEST_F(Http, ANewCounterNeedsNoSecondList) {
   health.counters.adopt({info, values});
   health.peers.report({"n5", "a\"} 1\n", true, {}});
   const std::string page = get("/metrics");
-  for (const char* const line : {R"(# HELP pcscf_wait_seconds a\\b)", "pcscf_wait_seconds 1.5", "pcscf_things_total 18446744073709551615",
-                                 R"(pcscf_peer_up{protocol="n5",address="a\"} 1\\x0a"} 1)"}) {
+  for (const char* const line :
+       {R"(# HELP pcscf_wait_seconds a\\b)", "pcscf_wait_seconds 1.5", "pcscf_things_total 18446744073709551615",
+        R"(pcscf_peer_up{protocol="n5",address="a\"} 1\\x0a"} 1)"}) {
     EXPECT_NE(page.find(std::string("\n") + line + '\n'), page.npos) << line;
   }
 }

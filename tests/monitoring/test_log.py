@@ -14,8 +14,8 @@ from scraping import samples
 from settings import QUICK_ALARMS
 
 
-def test_json_lines_tell_of_refusals_and_alarms(lab):
-    lab.wire().start(log={"format": "json", "refusal_summary_s": 1}, alarms=QUICK_ALARMS)
+def test_json_lines_tell_of_refusals_and_alarms(wired):
+    lab = wired.start(log={"format": "json", "refusal_summary_s": 1}, alarms=QUICK_ALARMS)
     phone = lab.phone()
     for _ in range(25):
         phone.clear.sendto(b"\x1b[2J\r\n\r\n", (phone.pcscf, 5060))

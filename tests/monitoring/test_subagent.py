@@ -65,6 +65,7 @@ def test_a_hung_snmpd_gets_each_notification_once_when_it_wakes(snmp):
     snmp.expect_trap("pcscfLinkDownRaised", "core")
     snmp.expect_trap("pcscfLinkDownCleared", "core")
     snmp.expect({"pcscfLinkUp.core": "true(1)"})
+    assert len(snmp.traps()) == 2
 
 
 def test_the_library_opens_no_file_of_its_own(snmp):
