@@ -23,13 +23,18 @@ PolicyBridge::PolicyBridge(unsigned shard_count,
   thread_ = std::jthread([this](const std::stop_token& stop) { run(stop); });
 }
 
+void PolicyBridge::finish() {
+  for (const auto& client : clients_) {
+    if (client) client->finish();
+  }
+}
+
 void PolicyBridge::run(const std::stop_token& stop) {
   pthread_setname_np(pthread_self(), "policy");
   for (Time last_work = steady_now(); !stop.stop_requested();) {
     if (collect()) last_work = steady_now();
     std::this_thread::sleep_for(steady_now() - last_work < idle_after ? busy_pause : idle_pause);
   }
-  collect();
 }
 
 bool PolicyBridge::collect() {

@@ -24,6 +24,8 @@ class PolicyBridge {
   PolicyBridge(unsigned shard_count, const std::function<PolicyClients(const NoticeHandler&)>& start_clients);
 
   PolicyPort& port(unsigned shard) { return ports_[shard]; }
+  /// To be called while the shards still run, since they carry the clients' packets.
+  void finish();
 
  private:
   void run(const std::stop_token& stop);

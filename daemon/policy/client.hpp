@@ -20,6 +20,8 @@ class PolicyClient {
   /// From any thread; it never waits. `done` is called once, on the client's thread and within its time limit, unless
   /// the client is destroyed first.
   virtual void send(policy::Request request, PolicyCallback done) = 0;
+  /// Takes leave of the servers, and returns within about a second. Later requests may fail.
+  virtual void finish() {}
 };
 
 }  // namespace pcscf::daemon

@@ -47,7 +47,8 @@ void Client::route(Pending& pending) {
     pending.peer = choose_peer(pending);
   }
   if (!pending.peer) {
-    if (pending.tried.none() && std::ranges::any_of(peers_, &Peer::is_starting)) return;
+    // A node that restores or takes over sessions asks about them just before it connects.
+    if (pending.tried.none() && (!active_ || std::ranges::any_of(peers_, &Peer::is_starting))) return;
     return fail(pending, pending.outcome, pending.reason.empty() ? "no peer is up" : pending.reason);
   }
   const std::string message = encode(pending.request, pending.envelope, context_.settings);

@@ -24,11 +24,12 @@ class RxClient final : public PolicyClient, private rx::World {
     thread_.start("rx");
   }
 
-  ~RxClient() override {
+  ~RxClient() override { thread_.stop(); }
+
+  void finish() override {
     const std::future<void> left = left_.get_future();
-    stopping_ = true;
+    asio::post(thread_.io(), [this] { leaving_ = true; });
     left.wait();
-    thread_.stop();
   }
 
   void send(policy::Request request, PolicyCallback done) override {
@@ -54,9 +55,7 @@ class RxClient final : public PolicyClient, private rx::World {
     follow_role();
     client_.on_time(steady_now());
     if (leaving_ && client_.has_left()) return left_.set_value();
-    // Posted, so that the requests that came before go first.
-    if (stopping_) asio::post(thread_.io(), [this] { leaving_ = true; });
-    timer_.expires_after(stopping_ ? Duration{1} : tick_interval);
+    timer_.expires_after(leaving_ ? Duration{1} : tick_interval);
     timer_.async_wait([this](std::error_code) { tick(); });
   }
 
@@ -97,7 +96,6 @@ class RxClient final : public PolicyClient, private rx::World {
   std::vector<std::shared_ptr<DiameterConnection>> connections_{settings_.peers.size()};
   Random random_;
   rx::Client client_;
-  std::atomic<bool> stopping_ = false;
   bool active_ = false;
   bool leaving_ = false;
   std::promise<void> left_;

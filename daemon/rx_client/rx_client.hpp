@@ -9,7 +9,7 @@
 
 namespace pcscf::daemon {
 
-/// `health` outlives the result. Destroying it takes leave of the peers, for a second at most.
+/// `health` outlives the result.
 std::unique_ptr<PolicyClient> start_rx_client(const rx::Settings& settings, Health& health, NoticeHandler on_notice);
 
 }  // namespace pcscf::daemon

@@ -40,7 +40,8 @@ def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_pat
     demo = subprocess.run([TOOLS / "demo", "--output", output, *options], capture_output=True, text=True, timeout=300)
     assert demo.returncode == 0, demo.stdout + demo.stderr
     for arrow in ("-- REGISTER --", "== REGISTER ==", "== INVITE ==", "-- INVITE, TCP --", "== INVITE, TCP ==",
-                  "-- SUBSCRIBE --", "-- NOTIFY --", "== 200 OK (BYE) =="):
+                  "-- SUBSCRIBE --", "-- NOTIFY --", "== 200 OK (BYE) ==", "- AAR signalling path -",
+                  "- AAR audio ", "-- AAA 2001 SUCCESS --", "-- STR --", "-- STA 2001 SUCCESS --"):
         assert arrow in demo.stdout
     protected = [line for line in demo.stdout.splitlines() if "==" in line and "|" in line]
     assert {line.endswith(" bytes") for line in protected} == {"--plain" not in options}
@@ -53,6 +54,7 @@ def test_the_demo_draws_a_call_and_leaves_a_capture_that_tshark_decrypts(tmp_pat
 
     methods = set(shown("esp.icv_good == 1 && sip", "sip.CSeq.method").split())
     assert methods == {"REGISTER", "INVITE", "PRACK", "UPDATE", "ACK", "BYE"}
+    assert {"257", "265", "275"} <= set(shown("diameter", "diameter.cmd.code").replace(",", " ").split())
     assert shown("_ws.malformed || (esp && !sip && !tcp) || esp.icv_bad == 1", "frame.number") == ""
 
 

@@ -8,12 +8,12 @@ from lab import ladder
 from lab.capture import Capture
 from lab.namespace import LabError
 from lab.network import IPV4, IPV6, Lab, run_tool, wait_for
-from lab.pcscfd import Pcscfd
+from lab.pcscfd import Pcscfd, rx_group
 from lab.simulator import Simulator, problems
 
 STEPS = {
     "register": "Each phone registers: IMS AKA, then four ESP security associations. pcscfd subscribes to its state",
-    "call": "A calls B with preconditions, and hangs up",
+    "call": "A calls B with preconditions, and hangs up. The PCRF authorizes a bearer for each, and releases it",
 }
 # Wireshark reads these, and esp_sa, from the folder that WIRESHARK_CONFIG_DIR names.
 WIRESHARK_PREFERENCES = "esp.enable_encryption_decode: TRUE\nesp.enable_authentication_check: TRUE\n"
@@ -33,7 +33,7 @@ def notified(trace: Path) -> bool:
 def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, options: list[str]) -> list[ladder.Message]:
     trace = lab.folder / "trace"
     simulator = Simulator(lab, list(STEPS), ["--phones", 2, "--count", 1, "--concurrency", 1, "--hold", 0.2,
-                                             "--rate", 4, *options,
+                                             "--rate", 4, "--pcrf", *options,
                                              "--trace", trace, "--export-sa", output / "esp_sa"])
     messages: list[ladder.Message] = []
     for step, title in STEPS.items():
@@ -50,6 +50,8 @@ def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, options:
     summary = simulator.finish()
     if not summary["ok"] or summary["acknowledged"] != 1:
         raise LabError(f"{problems(summary) or 'phone B got no ACK'}\n{pcscfd.describe_counters()}")
+    if (summary["pcrf"]["authorized"], summary["pcrf"]["released"]) != (2, 2):
+        raise LabError(f"the PCRF counted {summary['pcrf']}\n{pcscfd.describe_counters()}")
     return messages
 
 
@@ -71,9 +73,10 @@ def main() -> None:
     options = ["--profile", arguments.profile, *([] if arguments.plain else ["--sigcomp"])]
 
     with Lab("veth", IPV6 if arguments.ipv6 else IPV4) as lab:
-        pcscfd = Pcscfd(lab)
+        pcscfd = Pcscfd(lab, groups=rx_group(lab))
         print(f"pcscfd is running in a private network: {pcscfd.show('status')['fast_path']}")
         print("In the ladders, ===> is SIP in ESP and ---> is clear SIP; by UDP unless they say TCP.")
+        print("Arrows to the PCRF are Diameter Rx: an AAR asks for a bearer, and an STR gives it back.")
         if not arguments.plain:
             print("The phones use SigComp: on the right is each message's size before and after.")
         capture = Capture(lab)
@@ -88,6 +91,7 @@ def main() -> None:
         pcscfd.stop()
 
     print(f"\nBoth phones registered and the call completed: {len(messages)} messages, {protected} of them in ESP.")
+    print("The PCRF authorized a voice bearer for each phone, and both were released.")
     if compressed := [message for message in messages if message.compressed_size]:
         print(f"SigComp made {sum(message.size for message in compressed)} bytes into "
               f"{sum(message.compressed_size for message in compressed)}, bytecode included.")

@@ -2,9 +2,9 @@
 import json
 from dataclasses import dataclass
 
-COLUMNS = ("phone A", "phone B", "P-CSCF", "core")
-PCSCF, CORE = 2, 3
-SPACING = 32
+COLUMNS = ("phone A", "phone B", "P-CSCF", "core", "PCRF")
+POSITIONS = (0, 32, 64, 96, 106)
+PCSCF, CORE, PCRF = 2, 3, 4
 MARGIN = 11
 
 
@@ -23,12 +23,14 @@ class Message:
     def from_trace(line: str, phone_a: str) -> "Message":
         record = json.loads(line)
         address = record["local"].rpartition(":")[0].strip("[]")
-        party = CORE if record["side"] == "core" else 0 if address == phone_a else 1
+        party = {"core": CORE, "rx": PCRF}.get(record["side"], 0 if address == phone_a else 1)
         first, _, rest = record["line"].partition(" ")
         label = rest if first == "SIP/2.0" else first
         if label.startswith("200"):
             label += f" ({record['cseq'].split()[-1]})"
-        if record["tcp"]:
+        if party == PCRF:
+            label = record["line"]
+        elif record["tcp"]:
             label += ", TCP"
         source, destination = (party, PCSCF) if record["sent"] else (PCSCF, party)
         return Message(record["microseconds"], source, destination, label, record["esp"], record["bytes"],
@@ -37,17 +39,17 @@ class Message:
 
 def heading() -> str:
     line = "ms".rjust(MARGIN - 5)
-    for column, name in enumerate(COLUMNS):
-        line = line.ljust(MARGIN + SPACING * column - len(name) // 2) + name
+    for position, name in zip(POSITIONS, COLUMNS):
+        line = line.ljust(MARGIN + position - len(name) // 2) + name
     return line
 
 
 def draw(message: Message, origin_microseconds: int) -> str:
     """A double line is ESP."""
-    left, right = (SPACING * column for column in sorted((message.source, message.destination)))
-    shaft = f" {message.label[:SPACING - 6]} ".center(right - left - 2, "=" if message.esp else "-")
+    left, right = (POSITIONS[column] for column in sorted((message.source, message.destination)))
+    shaft = f" {message.label[:right - left - 6]} ".center(right - left - 2, "=" if message.esp else "-")
     arrow = shaft + ">" if message.source < message.destination else "<" + shaft
-    lines = (" " * (SPACING - 1)).join("|" * len(COLUMNS))
+    lines = "".join("|" if position in POSITIONS else " " for position in range(POSITIONS[-1] + 1))
     time = f"{(message.microseconds - origin_microseconds) / 1000:.1f}".rjust(MARGIN - 5).ljust(MARGIN)
     sizes = f"  {message.size:>4} > {message.compressed_size:>4} bytes" if message.compressed_size else ""
     return time + lines[:left + 1] + arrow + lines[right:] + sizes

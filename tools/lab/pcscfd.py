@@ -22,6 +22,11 @@ core = {{ device = "{lab.device("core", "server")}"; addresses = ["{at.pcscf_cor
 """
 
 
+def rx_group(lab: Lab) -> str:
+    """For `pcscf-sim --pcrf`, which starts after pcscfd."""
+    return f'rx = {{ realm = "example"; peers = ["{lab.addresses.core}"]; reconnect_s = 1; }};'
+
+
 class Pcscfd:
     def __init__(self, lab: Lab, node: str = "", groups: str = "", cpu: int | None = None) -> None:
         """Returns once it is ready. `node` holds further keys of that group, and `groups` further groups."""

@@ -25,6 +25,7 @@ struct Typed {
   unsigned t1 = 500;
   bool templates = false;
   bool sigcomp = false;
+  bool pcrf = false;
   Subscribers subscribers;
   PhoneSettings phones;
   CoreSettings core_settings;
@@ -64,6 +65,7 @@ void declare_roles(CLI::App& app, Typed& typed) {
 
   app.option_defaults()->group("Core");
   app.add_option("--core", typed.core, "Play the home core at this ADDRESS[:PORT]");
+  app.add_flag("--pcrf", typed.pcrf, "Also play the PCRF, on port 3868 of the core's address");
   app.add_flag("--qop", typed.core_settings.qop, "Ask for qop=auth or auth-int");
   app.add_flag("--challenge-refreshes", typed.core_settings.challenge_refreshes, "Authenticate every refresh");
 
@@ -237,6 +239,8 @@ void convert(const Typed& typed, Options& options) {
     if (options.core->address.port == Port{UINT16_MAX}) refuse("--core also needs the port after its own");
     force_transport(typed, options.core->transport);
   }
+  if (typed.pcrf && !options.core) refuse("--pcrf needs --core for its address");
+  options.pcrf = typed.pcrf;
   if (!typed.dpdk.access_device.empty() || !typed.dpdk.core_device.empty()) {
     if (typed.dpdk.access_device.empty() != typed.pcscf.empty() ||
         typed.dpdk.core_device.empty() != typed.core.empty()) {

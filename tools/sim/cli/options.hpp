@@ -18,6 +18,8 @@ struct Options {
   /// At least one of these two is played.
   std::optional<PhoneSettings> phones;
   std::optional<CoreSettings> core;
+  /// At the core's address.
+  bool pcrf = false;
   /// Kernel sockets are used without it.
   std::optional<DpdkSettings> dpdk;
   std::vector<Step> steps;

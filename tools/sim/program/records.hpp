@@ -26,6 +26,8 @@ class RecordFile {
 
 /// A line of JSON with a message's flow, size, first line and CSeq. No other header goes in, as some hold keys.
 std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message, size_t compressed_bytes);
+/// The same for a Diameter message, with "rx" as its side.
+std::string rx_trace_line(Micros time, bool sent, const Flow& flow, size_t size, std::string_view summary);
 
 /// The four SAs as lines of Wireshark's esp_sa file. Empty for GMAC, which Wireshark cannot read.
 std::string wireshark_lines(const SaSetSpec& spec);

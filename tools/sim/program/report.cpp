@@ -76,17 +76,23 @@ void print_step(const StepReport& report, Micros busy, bool json) {
 
 void print_summary(const Summary& summary, bool json) {
   const Tally& got = summary.received;
+  const PcrfTally rx = summary.pcrf.value_or(PcrfTally{});
   if (json) {
     return print_line(fmt::format(
         R"({{"ok":{},"answered":{},"acknowledged":{},"messages":{},"notifications":{},"retransmissions":{},)"
-        R"("faults":{},"dropped":{}}})",
+        R"("pcrf":{},"faults":{},"dropped":{}}})",
         summary.ok, got.answered, got.acknowledged, got.messages, summary.notifications, summary.retransmissions,
+        json_counts({{"authorized", rx.authorized}, {"released", rx.released}, {"watching", rx.watching}}),
         json_counts(summary.faults.counts()), json_counts(drops_of(summary.wire))));
   }
   print_line(fmt::format(
       "{:<15}{} calls answered here, {} acknowledged; {} messages and {} NOTIFYs received; {} retransmissions",
       summary.ok ? "passed" : "FAILED", got.answered, got.acknowledged, got.messages, summary.notifications,
       summary.retransmissions));
+  if (summary.pcrf) {
+    print_line(fmt::format("{:<15}{} sessions of calls authorized, {} released; {} signalling paths still watched",
+                           "PCRF", rx.authorized, rx.released, rx.watching));
+  }
   print_counts("faults", summary.faults.counts());
   print_counts("dropped", drops_of(summary.wire));
 }

@@ -4,6 +4,7 @@
 #include "dataplane/counters.hpp"
 #include "tools/sim/agent/callee.hpp"
 #include "tools/sim/load/load.hpp"
+#include "tools/sim/pcrf/pcrf.hpp"
 
 namespace pcscf::sim {
 
@@ -15,6 +16,7 @@ struct Summary {
   const dataplane::Counters& wire;
   /// Of the reg event, at the phones.
   uint64_t notifications = 0;
+  std::optional<PcrfTally> pcrf;
 };
 
 /// `busy` is the time that the simulator had work during the step.

@@ -19,6 +19,7 @@ Presence presence_of(const Options& options) {
     presence.access = {phones->first_address, phones->subscribers.count, phones->clear_port, phones->pcscf.address};
   }
   if (options.core) presence.core = options.core->address;
+  if (options.pcrf) presence.pcrf = Pcrf::port;
   return presence;
 }
 
@@ -58,6 +59,10 @@ Session::Session(const Options& options)
     if (options.sigcomp) compression_.emplace(*phones_, *options.phones, *random_);
   }
   if (options.core) core_.emplace(context, *options.core, now());
+  if (options.pcrf) {
+    pcrf_.emplace(options.core->address.address, options.mtu,
+                  PcrfServer::Surroundings{*link_, load_, *random_, trace_, now_});
+  }
 }
 
 void Session::send(const Flow& flow, std::string_view message) {
@@ -89,6 +94,8 @@ void Session::remove(SaSetId id) {
 void Session::on_tcp(const Flow& arrival, dataplane::ConstBytes bytes) {
   Flow flow = arrival;
   const auto segment = read_segment(bytes, flow);
+  if (segment && pcrf_ && flow.side == Side::core && flow.local.port == Pcrf::port)
+    return pcrf_->on_segment(flow, *segment);
   segment ? tcp_.on_segment(flow, *segment) : counters_.add(dataplane::Counter::tcp_malformed);
 }
 
@@ -141,6 +148,7 @@ bool Session::turn() {
   if (core_) core_->on_time(now());
   bool worked = stepping_ && load_.advance(*phones_, now_);
   worked |= link_->poll(*this, now());
+  if (pcrf_) pcrf_->flush(now());
   if (esp_) {
     esp_->deliver(*this);
     esp_->flush();
@@ -172,6 +180,20 @@ void Session::settle() {
   });
 }
 
+void Session::await_rx_peer() {
+  // Twice the usual pause between a Diameter node's attempts.
+  const Time deadline = now() + std::chrono::minutes{1};
+  run_until([&] { return pcrf_->pcrf().has_peer() || now() >= deadline; });
+  if (now() >= deadline) throw std::runtime_error("no P-CSCF has connected to the PCRF; see rx.peers");
+}
+
+void Session::await_rx_releases() {
+  const PcrfTally& tally = pcrf_->pcrf().tally();
+  const Time deadline = now() + options_.timing.timeout();
+  run_until([&] { return tally.released == tally.authorized || now() >= deadline; });
+  if (now() >= deadline) load_.on_fault(Side::core, "an Rx session outlived its call");
+}
+
 bool Session::run_step(Step step) {
   std::string line;
   if (options_.pause) run_until([&line] { return line_typed(line); });
@@ -183,6 +205,8 @@ bool Session::run_step(Step step) {
   const Micros busy = run_until([this] { return load_.done(); });
   stepping_ = false;
   settle();
+  if (pcrf_ && (step == Step::call || step == Step::cancel) && load_.report().failures.total() == 0)
+    await_rx_releases();
   print_step(load_.report(), busy, options_.json);
   if (step == Step::wait) interrupted = 0;
   return interrupted == 0 && load_.report().failures.total() == 0;
@@ -190,12 +214,14 @@ bool Session::run_step(Step step) {
 
 bool Session::run() {
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { interrupted = 1; });
+  if (pcrf_ && phones_) await_rx_peer();
   print_ready(options_.json);
   bool ok = true;
   for (const Step step : options_.steps) ok &= run_step(step);
   if (!phones_) run_until([this] { return options_.pace.duration > Micros{0} && now_ >= options_.pace.duration; });
   // As a kernel would. Else the P-CSCF would lose its next message on each connection, perhaps to the next run.
   tcp_.reset_all();
+  if (pcrf_) pcrf_->reset_all();
   if (esp_) esp_->flush();
   link_->flush();
 
@@ -210,6 +236,7 @@ bool Session::run() {
   add(phones_);
   add(core_);
   if (phones_) summary.notifications = phones_->notifications();
+  if (pcrf_) summary.pcrf = pcrf_->pcrf().tally();
   print_summary(summary, options_.json);
   return summary.ok;
 }

@@ -5,6 +5,7 @@
 #include "tools/sim/core/home_core.hpp"
 #include "tools/sim/load/flood.hpp"
 #include "tools/sim/phone/compression.hpp"
+#include "tools/sim/program/pcrf_server.hpp"
 #include "tools/sim/program/records.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
 #include "tools/sim/wire/phone_esp.hpp"
@@ -39,6 +40,9 @@ class Session : private Output, private LinkReceiver, private TcpUser {
   bool run_step(Step step);
   /// Lets the transactions that a step has set off, such as NOTIFYs, come to an end.
   void settle();
+  void await_rx_peer();
+  /// Once calls have ended, so must their Rx sessions.
+  void await_rx_releases();
   /// Turns the loop until `finished()` or a signal, and returns how long it had work.
   template <class Finished>
   Micros run_until(Finished finished);
@@ -61,6 +65,7 @@ class Session : private Output, private LinkReceiver, private TcpUser {
   std::optional<Flood> flood_;
   std::optional<PhoneCompression> compression_;
   std::optional<HomeCore> core_;
+  std::optional<PcrfServer> pcrf_;
 };
 
 }  // namespace pcscf::sim

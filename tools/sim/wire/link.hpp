@@ -22,6 +22,8 @@ struct Presence {
   };
   std::optional<Access> access;
   std::optional<Endpoint> core;
+  /// A further TCP port at the core's address.
+  std::optional<Port> pcrf;
 };
 
 /// What is passed is valid during the call, which may send.

@@ -25,6 +25,8 @@ class SocketLink : public Link {
     if (presence.core) {
       core_.emplace(IpSocket::Kind::udp, *presence.core, false);
       open_tcp(core_tcp_, *presence.core, false);
+      if (presence.pcrf)
+        muted_.emplace_back(IpSocket::Kind::mute, Endpoint{presence.core->address, *presence.pcrf}, false);
     }
     for (const auto* socket : {&clear_, &esp_, &core_, &access_tcp_, &core_tcp_}) {
       if (*socket) descriptors_.push_back({(*socket)->descriptor(), POLLIN, 0});
@@ -90,7 +92,7 @@ class SocketLink : public Link {
     if (side == Side::access && !offset_from(access->first_phone, access->phones, got.destination)) return;
     const Port own = side == Side::core ? presence_.core->port : access->clear_port;
     const Port port = dataplane::ports_of(got.payload).destination;
-    if (port != own && port != connecting_port(own)) return;
+    if (port != own && port != connecting_port(own) && !(side == Side::core && port == presence_.pcrf)) return;
     dataplane::complete_partial_checksum(
         {{got.source.address, got.destination, dataplane::Protocol::tcp}, got.payload});
     receiver.on_tcp({side, Transport::tcp, {got.destination}, {got.source.address}}, got.payload);

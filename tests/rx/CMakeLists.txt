@@ -1,0 +1,2 @@
+pcscf_test(rx_tests pcscf_rx)
+pcscf_python_test(rx)
