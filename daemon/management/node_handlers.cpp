@@ -24,7 +24,7 @@ Json describe_status(const NodeView& node, bool draining) {
     if (reading.info.kind == CounterKind::gauge) gauges[std::string(name)] = node_value(reading);
   }
   return {{"name", node.name},
-          {"role", name_of(node.health.role)},
+          {"version", version},
           {"uptime_seconds", (steady_now() - node.started) / std::chrono::seconds{1}},
           {"shards", node.counters.size()},
           {"fast_path", node.fast_path},

@@ -10,8 +10,12 @@ namespace pcscf::daemon {
 /// The lines of the reply, joined.
 inline std::string answer(std::string_view request, const NodeView& node, const Caller& caller = {}) {
   struct Recorder final : Channel {
-    void write(std::string line, bool /*last*/) override { text += line; }
+    void write(std::string line, bool last) override {
+ text += line;
+ ended = last;
+}
     std::string text;
+    bool ended = false;
   };
   asio::io_context io;
   Commands commands(io, node);
@@ -19,7 +23,8 @@ inline std::string answer(std::string_view request, const NodeView& node, const 
   const auto recorder = std::make_shared<Recorder>();
   recorder->caller = caller;
   commands.handle(request, recorder);
-  io.run();
+  while (!recorder->ended && io.run_one() != 0) {
+}
   return recorder->text;
 }
 
