@@ -31,8 +31,8 @@ void add_alarm_keys(std::vector<Key>& keys, AlarmSettings& alarms) {
 
 void add_monitoring_keys(std::vector<Key>& keys, Config& config) {
   MonitoringSettings& monitoring = config.monitoring;
-  keys.push_back(key("log.level", config.log_level, choice<LogLevel>({"debug", "info", "warning", "error"}),
-                     "The least severe messages written to standard error."));
+  keys.push_back(reloadable(key("log.level", config.log_level, choice<LogLevel>({"debug", "info", "warning", "error"}),
+                                "The least severe messages written to standard error.")));
   keys.push_back(key("log.format", monitoring.log_format, choice<LogFormat>({"text", "json"}),
                      "Lines of text, or one JSON object on each line."));
   keys.push_back(key("log.refusal_summary_s", monitoring.refusal_summary, duration(std::chrono::seconds{1}, 0, 86'400),

@@ -32,18 +32,20 @@ std::string show_host_service(const HostService& service) {
 
 void add_admission_keys(std::vector<Key>& keys, control::OverloadSettings& overload) {
   const auto delay = duration(Duration{1}, 10, 60'000);
-  keys.push_back(key("overload.registration_delay_ms", overload.registration_delay, delay,
-                     "The queue delay at which a shard [refuses](reliability.md#overload) new registrations."));
-  keys.push_back(key("overload.request_delay_ms", overload.request_delay, delay,
-                     "The same for new requests from and to registered UEs."));
-  keys.push_back(key("overload.dialog_delay_ms", overload.dialog_delay, delay,
-                     "The same for requests in dialogs and answers to challenges."));
-  keys.push_back(key("overload.min_queue", overload.min_queue, whole_number<uint32_t>(1, 1'000'000),
-                     "Nothing is refused for delay while fewer messages wait."));
+  keys.push_back(
+      reloadable(key("overload.registration_delay_ms", overload.registration_delay, delay,
+                     "The queue delay at which a shard [refuses](reliability.md#overload) new registrations.")));
+  keys.push_back(reloadable(key("overload.request_delay_ms", overload.request_delay, delay,
+                                "The same for new requests from and to registered UEs.")));
+  keys.push_back(reloadable(key("overload.dialog_delay_ms", overload.dialog_delay, delay,
+                                "The same for requests in dialogs and answers to challenges.")));
+  keys.push_back(reloadable(key("overload.min_queue", overload.min_queue, whole_number<uint32_t>(1, 1'000'000),
+                                "Nothing is refused for delay while fewer messages wait.")));
   keys.push_back(key("overload.queue_megabytes", overload.queue_megabytes, whole_number<uint32_t>(1, 1024),
                      "The size of each of a shard's three queues."));
-  keys.push_back(key("overload.drop_after_frames", overload.drop_after_frames, whole_number<uint32_t>(64, 1'000'000),
-                     "When a port has given so many frames without running empty, requests are dropped, not refused."));
+  keys.push_back(reloadable(
+      key("overload.drop_after_frames", overload.drop_after_frames, whole_number<uint32_t>(64, 1'000'000),
+          "When a port has given so many frames without running empty, requests are dropped, not refused.")));
 }
 
 }  // namespace
@@ -55,6 +57,7 @@ void add_overload_keys(std::vector<Key>& keys, Config& config) {
     keys.push_back(key("overload." + name, field, whole_number<uint32_t>(1, most), help));
   };
   add_admission_keys(keys, overload);
+  const auto first_of_control = static_cast<ptrdiff_t>(keys.size());
   add("refusals_per_s", overload.refusals_per_second,
       "503s on each shard for senders who have not authenticated or are over their rate. Further ones get no answer.");
   add("clear_per_s", overload.clear_per_second, "Messages on each shard from senders who have not authenticated.");
@@ -67,6 +70,7 @@ void add_overload_keys(std::vector<Key>& keys, Config& config) {
   add("ue_messages_per_s", overload.ue_messages_per_second, "Messages from one UE, unless it is a privileged sender.");
   add("ue_transactions", overload.ue_transactions,
       "Transactions that one UE has begun, unless it is a privileged sender. Over UDP each stays for 64 times T1.");
+  std::for_each(keys.begin() + first_of_control, keys.end(), [](Key& each) { each.is_reloadable = true; });
   add("reassemblies", flood.reassemblies, "Datagrams in reassembly on each shard and side, of up to 34 kB each.",
       65'536);
   add("source_reassemblies", flood.source_reassemblies, "The same from one source on the access side.", 1024);

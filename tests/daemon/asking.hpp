@@ -11,9 +11,9 @@ namespace pcscf::daemon {
 inline std::string answer(std::string_view request, const NodeView& node, const Caller& caller = {}) {
   struct Recorder final : Channel {
     void write(std::string line, bool last) override {
- text += line;
- ended = last;
-}
+      text += line;
+      ended = last;
+    }
     std::string text;
     bool ended = false;
   };
@@ -24,7 +24,7 @@ inline std::string answer(std::string_view request, const NodeView& node, const 
   recorder->caller = caller;
   commands.handle(request, recorder);
   while (!recorder->ended && io.run_one() != 0) {
-}
+  }
   return recorder->text;
 }
 
