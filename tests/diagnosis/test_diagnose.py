@@ -3,6 +3,7 @@
 from lab import calls
 from lab.core import DOMAIN
 from lab.packets import association, fragments_of, tampered, udp_packet
+from lab.pcrf import refusal, start_with_pcrf
 from operator_tools import expect_cause, failure, findings
 
 
@@ -209,3 +210,22 @@ def test_noise_does_not_flush_what_is_known_of_others(lab):
     lab.daemon.expect(sip_malformed=40)
     expect_cause(lab, phone.identity, "nat", "nat_without_tunnel")
     assert "The record is full" in lab.daemon.ask("diagnose made-up0")
+
+
+def test_a_call_that_the_pcrf_refuses(lab):
+    pcrf = start_with_pcrf(lab.wire(), policy={"signalling_path": False, "wait_ms": 20000})
+    phone, core = lab.registered_phone(), lab.core
+    pcrf.script = lambda request: refusal(5063)
+    invite = phone.send(phone.originate("INVITE").with_sdp(calls.sdp(phone, 1, "none", "none")))
+    received = core.request("INVITE")
+    core.send(received.response(183).set("Contact", core.contact).with_sdp(calls.sdp(core, 1, "none", "none")))
+    core.send(core.request("CANCEL").response(200))
+    core.send(failure(received, 487, "Request Terminated"))
+    core.request("ACK")
+    phone.response_to(invite, 100)
+    acknowledge(phone, invite, phone.response_to(invite, 500))
+    assert "5063" in expect_cause(lab, phone.identity, "policy_refusal", "policy_refused")["why"]
+
+    pcrf.script = pcrf.grant
+    call_out(lab, phone)
+    expect_cause(lab, phone.identity, "well")
