@@ -85,17 +85,24 @@ Logbook::Way& Logbook::make_room(std::span<Way> set, uint32_t tag) {
   if (const auto unused = std::ranges::find(set, 0U, &Way::used); unused != set.end() && !has_its_share) return *unused;
 
   has_forgotten_ = true;
-  const auto may_go = [&](const Way& way) { return !has_its_share || is_own(way); };
   std::array<unsigned, 4> counts{};
-  for (const Way& way : set) counts[static_cast<size_t>(way.standing)] += may_go(way) ? 1 : 0;
+  for (const Way& way : set) counts[static_cast<size_t>(way.standing)] += !has_its_share || is_own(way) ? 1 : 0;
   const auto largest = static_cast<Standing>(std::ranges::max_element(counts) - counts.begin());
-  // The ways of one address are all equally recent, and only their histories tell them apart.
-  const auto last_use = [&](const Way& way) {
-    if (!may_go(way) || way.standing != largest) return UINT64_MAX;
-    const History& history = history_of(way);
-    return has_its_share ? history[history.size() - 1].serial : way.used;
+  const auto may_go = [&](const Way& way) { return way.standing == largest && (!has_its_share || is_own(way)); };
+  // A UE needs two ways, for its identity and its address. An address with more gives one up before anybody else.
+  const auto is_crowding = [&](const Way& way) {
+    return std::ranges::count(set, way.address_tag, &Way::address_tag) > 2;
   };
-  return *std::ranges::min_element(set, {}, last_use);
+  const auto worth = [&](const Way& way) {
+    if (!may_go(way)) return std::pair(2, uint64_t{0});
+    if (!is_crowding(way)) return std::pair(1, way.used);
+    // The ways of one address are all equally recent, and only their histories tell them apart.
+    const History& history = history_of(way);
+    return std::pair(0, history[history.size() - 1].serial);
+  };
+  std::array<std::pair<int, uint64_t>, ways> worths;
+  std::ranges::transform(set, worths.begin(), worth);
+  return set[static_cast<size_t>(std::ranges::min_element(worths) - worths.begin())];
 }
 
 void Logbook::append(History& history, const Incident& incident, uint64_t latest_at_address, Time now) {

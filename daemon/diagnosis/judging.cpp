@@ -127,7 +127,10 @@ bool is_over(const CaseFile& file, const Finding& finding) {
 }
 
 Finding judge_service(const CaseFile& file) {
-  if (const auto finding = judge_any_drop(file.evidence, file.last_heard)) return *finding;
+  // The REGISTER that answers a challenge proves its sender only once it is accepted.
+  const Evidence* const accepted =
+      latest_of(file.evidence, [](const Evidence& entry) { return entry.what == Happening::registered; });
+  if (const auto finding = judge_any_drop(entries_after(file, accepted), file.last_heard)) return *finding;
   for (const bool calls_only : {true, false}) {
     for (auto entry = file.evidence.rbegin(); entry != file.evidence.rend(); ++entry) {
       if (!is_failed_request(*entry) || (calls_only && !is_of_call(*entry))) continue;

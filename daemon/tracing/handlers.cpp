@@ -19,10 +19,10 @@ FeedPlan plan_for(const commands::Arguments& arguments, size_t shards, const std
   for (size_t shard = 0; shard < shards; ++shard) {
     Watch& watch = *plan.watches.emplace_back(std::make_shared<Watch>(query ? ring_for_one : ring_for_all));
     if (!query) continue;
-    watch.follower.emplace(*query);
+    watch.filter.emplace(*query);
     // The best lead goes in last, and so stays longest.
     for (auto lead = leads.rbegin(); lead != leads.rend(); ++lead)
-      watch.follower->learn(lead->address, lead->proven ? lead->private_identity : "");
+      watch.filter->learn(lead->address, lead->proven ? lead->private_identity : "");
     if (arguments.has("wire")) watch.cutter.emplace();
   }
   return plan;

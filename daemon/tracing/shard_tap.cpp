@@ -50,9 +50,9 @@ void ShardTap::offer(Direction direction, const Flow& flow, std::string_view tex
   if (is_line_ends(text) || control::is_stun(text)) return;
   std::optional<sip::Message> message;
   for (const auto& watch : watches_) {
-    if (watch->follower) {
+    if (watch->filter) {
       if (!message) message.emplace(text);
-      if (!watch->follower->follows(*parts_, direction, flow, *message)) continue;
+      if (!watch->filter->passes(*parts_, direction, flow, *message)) continue;
     }
     watch->ring.put({wall_time(), direction, false, flow, static_cast<uint32_t>(text.size()), 0}, text);
   }
@@ -71,7 +71,7 @@ void ShardTap::on_frame(Direction direction, std::span<const uint8_t> bytes) {
 
   const auto headers = static_cast<size_t>(packet.payload.data() - bytes.data());
   for (const auto& watch : watches_) {
-    if (!watch->cutter || !watch->follower->is_at(remote)) continue;
+    if (!watch->cutter || !watch->filter->is_at(remote)) continue;
     const FrameCutter::Cut cut = watch->cutter->cut(direction, packet, encrypts_at(parts_->ues, remote, *watch));
     const size_t size = cut.size == packet.payload.size() ? bytes.size() : headers + cut.size;
     const size_t text_offset = cut.has_text ? headers + dataplane::udp_header_size : size;

@@ -4,9 +4,9 @@
 #include <optional>
 #include <span>
 
-#include "daemon/tracing/follower.hpp"
 #include "daemon/tracing/frame_cutter.hpp"
 #include "daemon/tracing/sighting_ring.hpp"
+#include "daemon/tracing/ue_filter.hpp"
 
 namespace pcscf::daemon {
 
@@ -15,8 +15,8 @@ struct Watch {
   explicit Watch(size_t ring_bytes) : ring(ring_bytes) {}
 
   /// Without one, every message is wanted.
-  std::optional<Follower> follower;
-  /// With one, the follower's frames on the access side are wanted too.
+  std::optional<UeFilter> filter;
+  /// With one, that UE's frames on the access side are wanted too.
   std::optional<FrameCutter> cutter;
   /// The latest address that was seen to have SAs, if they all had a cipher. Their last packets leave after them.
   std::optional<IpAddress> encrypting;

@@ -23,7 +23,7 @@ def expect_cause(lab, name, cause, counter=None):
         seen[:] = findings(lab, name)
         return seen[0]["cause"] == cause
     try:
-        wait_for(reached, cause, 30)
+        wait_for(reached, cause)
     finally:
         print(lab.daemon.ask(f"diagnose {shlex.quote(name)}"))
     decisive = [entry["counter"] for entry in seen[0]["evidence"] if entry["decisive"]]

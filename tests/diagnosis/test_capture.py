@@ -72,8 +72,7 @@ def test_tshark_decrypts_the_wire_with_exported_keys(lab, address, pair):
     (lab.folder / "esp_sa").write_text(lab.daemon.ask(f"export keys {phone.identity}"))
     rows = tshark(path, "esp.icv_good", "sip.CSeq", "sip.Status-Code", "sip.Call-ID", options=in_esp)
     assert {row[0] for row in rows} == {"1"}
-    plain = tshark(path, "sip.CSeq", "sip.Status-Code", "sip.Call-ID", options=[
-        "-Yframe.interface_name == sip && exported_pdu.src_port != 5060"])
+    plain = tshark(path, "sip.CSeq", "sip.Status-Code", "sip.Call-ID", options=["-Yexported_pdu.src_port != 5060"])
     assert {row[1:] for row in rows} == set(plain) and len(set(plain)) == 2 + 2 * 12
 
 

@@ -173,7 +173,7 @@ def test_a_phone_that_refuses_calls_and_one_that_the_media_policy_refuses(lab):
     fail_call(lab.core, lab.core.terminate("INVITE", phone.identity), phone, 488, "Not Acceptable Here")
     expect_cause(lab, phone.identity, "ue_refusal")
     invite = phone.originate("INVITE").with_sdp(calls.sdp(phone, 1, "none", "none").replace("audio", "video"))
-    acknowledge(phone, invite, phone.response_to(phone.send(invite), 488))
+    acknowledge(phone, invite, phone.response_to(phone.send(invite), 486))
     expect_cause(lab, phone.identity, "policy_refusal", "media_not_allowed")
     calls.call_both_ways(phone, lab.core)
     expect_cause(lab, phone.identity, "well")

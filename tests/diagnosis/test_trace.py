@@ -54,7 +54,8 @@ def test_a_trace_tells_apart_two_ues_at_one_address_and_shows_our_own_requests(l
         subscribe = lab.core.request("SUBSCRIBE")
         lab.core.send(subscribe.response(200).set("Contact", lab.core.contact).set("Expires", 600))
     lab.daemon.expect(sip_responses_received=6)
-    assert steps(trace.parts()) == [*REGISTRATION, ("core", "out", "SUBSCRIBE"), ("core", "in", "200")]
+    # The 200 to the phone waits for the store, so the SUBSCRIBE may overtake it.
+    assert sorted(steps(trace.parts())) == sorted([*REGISTRATION, ("core", "out", "SUBSCRIBE"), ("core", "in", "200")])
 
 
 def test_the_ladder_shows_messages_decrypted_decompressed_and_escaped(lab):

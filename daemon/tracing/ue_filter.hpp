@@ -19,15 +19,14 @@ struct ProcedureParts;
 namespace pcscf::daemon {
 
 /// It asks the control plane whose a message is, and remembers transactions for those that have no owner there.
-class Follower {
+class UeFilter {
  public:
-  explicit Follower(control::UeQuery query);
+  explicit UeFilter(control::UeQuery query);
 
   /// The UE is, or was, at `address`. Unless it is empty, `private_identity` is the UE's wherever it turns up.
   void learn(const IpAddress& address, std::string_view private_identity);
   bool is_at(const IpAddress& address) const;
-  bool follows(const control::ProcedureParts& parts, Direction direction, const Flow& flow,
-               const sip::Message& message);
+  bool passes(const control::ProcedureParts& parts, Direction direction, const Flow& flow, const sip::Message& message);
 
  private:
   bool is_party(const control::ProcedureParts& parts, Direction direction, const Flow& flow,

@@ -1,4 +1,4 @@
-#include "daemon/tracing/follower.hpp"
+#include "daemon/tracing/ue_filter.hpp"
 
 #include <algorithm>
 
@@ -25,19 +25,19 @@ std::string_view second_branch(const sip::Message& request) {
 
 }  // namespace
 
-Follower::Follower(control::UeQuery query) : query_(std::move(query)) {
+UeFilter::UeFilter(control::UeQuery query) : query_(std::move(query)) {
   if (query_.address()) addresses_.push_back(*query_.address());
 }
 
-void Follower::learn(const IpAddress& address, std::string_view private_identity) {
+void UeFilter::learn(const IpAddress& address, std::string_view private_identity) {
   keep_among_latest(addresses_, address);
   if (!private_identity.empty()) keep_among_latest(identities_, private_identity);
 }
 
-bool Follower::is_at(const IpAddress& address) const { return std::ranges::count(addresses_, address) != 0; }
+bool UeFilter::is_at(const IpAddress& address) const { return std::ranges::count(addresses_, address) != 0; }
 
-bool Follower::follows(const control::ProcedureParts& parts, Direction direction, const Flow& flow,
-                       const sip::Message& message) {
+bool UeFilter::passes(const control::ProcedureParts& parts, Direction direction, const Flow& flow,
+                      const sip::Message& message) {
   const auto transaction = [&](std::string_view branch, bool request_came_in) {
     return parts.context.hash(branch, message.call_id, request_came_in);
   };
@@ -51,7 +51,7 @@ bool Follower::follows(const control::ProcedureParts& parts, Direction direction
   return true;
 }
 
-bool Follower::is_party(const control::ProcedureParts& parts, Direction direction, const Flow& flow,
+bool UeFilter::is_party(const control::ProcedureParts& parts, Direction direction, const Flow& flow,
                         const sip::Message& message) {
   const control::Ue* ue = nullptr;
   std::optional<Subject> subject;
