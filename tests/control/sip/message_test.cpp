@@ -69,6 +69,7 @@ TEST(Message, EachFaultHasItsStatus) {
                {"z9hG4bK1", "z9hG4bK1;;", 400},
                {"From: <", "From: \"open <", 400},
                {"From: <", "From: a, b <", 400},
+               {"<sip:b@example.com>", "<sip:b@example.com>;", 400},
                {"<sip:b@example.com>", "<sip:b@example.com", 400},
                {"<sip:b@example.com>", "sip:b@example.com?x=y", 400},
                {"\r\n\r\nhi", "\r\n", 400}};
