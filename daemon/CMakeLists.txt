@@ -1,3 +1,4 @@
+pkg_check_modules(NGHTTP2 REQUIRED IMPORTED_TARGET libnghttp2)
 pkg_check_modules(LIBCONFIG REQUIRED IMPORTED_TARGET libconfig++)
 pkg_check_modules(CARES REQUIRED IMPORTED_TARGET libcares)
 pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
@@ -12,6 +13,7 @@ add_subdirectory(rx)
 pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane pcscf_rx
               PRIVATE PkgConfig::LIBCONFIG PkgConfig::CARES resolv netsnmpagent netsnmp fmt::fmt Threads::Threads)
 target_link_libraries(pcscf_daemon PRIVATE PkgConfig::HIREDIS PkgConfig::SQLITE PkgConfig::SODIUM PkgConfig::HIREDIS)
+target_link_libraries(pcscf_daemon PRIVATE PkgConfig::NGHTTP2 OpenSSL::SSL)
 target_compile_definitions(pcscf_daemon PUBLIC PCSCF_VERSION="${PROJECT_VERSION}")
 
 # The configuration is read once; optimising it would only lengthen the build.

@@ -10,6 +10,7 @@
 #include "daemon/management/management.hpp"
 #include "daemon/monitoring/monitor.hpp"
 #include "daemon/os/file.hpp"
+#include "daemon/os/privileges.hpp"
 #include "daemon/policy/bridge.hpp"
 #include "daemon/redundancy/pair.hpp"
 #include "daemon/shard/shards.hpp"
@@ -24,6 +25,7 @@ namespace pcscf::daemon {
 void run(const Config& config) {
   // Stored text comes from malloc, which otherwise grows a thread's heap by a system call for every page.
   mallopt(M_TOP_PAD, 64 << 20);
+  become_user(config.user);
   defer_signals();
   const LogThread log_thread(config.log_level, config.monitoring.log_format);
   log(LogLevel::info, fmt::format("pcscfd {} starting as {}", version, config.control.name));
@@ -64,6 +66,9 @@ void run(const Config& config) {
   add_diagnosis_handlers(management.commands());
   add_tracing_handlers(management.commands(), shards.taps());
   const HepExporter hep_exporter(config.hep, node, shards.taps());
+  log(LogLevel::info, drop_privileges());
+  require_own_folder(config.run_dir, "node.run_dir");
+  require_own_folder(config.state_dir, "node.state_dir");
   log(LogLevel::info, "ready; the control socket is " + config.run_dir + "/control.sock");
   service.run();
 }

@@ -23,9 +23,9 @@ bool read_params(std::string_view params, std::string_view name, std::string_vie
   // It is an empty parameter like any other, and would spoil one that we append.
   if (params == ";") return false;
   bool found = false;
- for (const std::string_view item : param_items(params)) {
- const Param param(item);
- if (!param.well_formed()) return false;
+  for (const std::string_view item : param_items(params)) {
+    const Param param(item);
+    if (!param.well_formed()) return false;
     if (same_word(param.name, name)) {
       if (found) return false;
       found = true;

@@ -114,6 +114,9 @@ void derive_settings(Config& config) {
   dataplane.sigcomp.enabled = control.sigcomp.enabled;
   dataplane.sigcomp.endpoint.compartment_ids = control.limits.ues;
   dataplane.run_dir = config.run_dir;
+  control.policy.has_n5 = !config.n5.servers.empty();
+  if (config.n5.notify_address.empty() && !control.core_addresses.empty())
+    config.n5.notify_address = {control.core_addresses.front().address};
   derive_rx_settings(config);
   add_default_routes(config.access_gateways, dataplane.access);
   add_default_routes(config.core_gateways, dataplane.core);

@@ -12,6 +12,7 @@
 #include "daemon/log.hpp"
 #include "daemon/management/settings.hpp"
 #include "daemon/monitoring/settings.hpp"
+#include "daemon/n5/settings.hpp"
 #include "daemon/redis/settings.hpp"
 #include "daemon/redundancy/settings.hpp"
 #include "daemon/rx/settings.hpp"
@@ -27,6 +28,7 @@ struct Config {
   control::Settings control;
   dataplane::Settings dataplane;
   DnsSettings dns;
+  n5::Settings n5;
   HepSettings hep;
   rx::Settings rx;
   StoreSettings store;
@@ -34,6 +36,7 @@ struct Config {
   RedundancySettings redundancy;
   std::string run_dir = "/run/pcscfd";
   std::string state_dir = "/var/lib/pcscfd";
+  std::string user;
   LogLevel log_level = LogLevel::info;
   ManagementSettings management;
   MonitoringSettings monitoring;

@@ -170,6 +170,20 @@ void check_rx(const rx::Settings& settings, Conflicts& conflicts) {
   }
 }
 
+void check_n5(const n5::Settings& n5, const control::Settings& control, Conflicts& conflicts) {
+  if (n5.servers.empty()) return;
+  if (std::ranges::any_of(n5.servers, [&](const http2::Uri& uri) { return uri.secure != n5.is_secure(); })) {
+    conflicts.add({"n5.servers"}, "mixes http and https; use one");
+  }
+  if (n5.is_secure() && (n5.tls.authority.empty() || n5.tls.certificate.empty() || n5.tls.private_key.empty())) {
+    conflicts.add({"n5.servers", "n5.authority", "n5.certificate", "n5.private_key"},
+                  "https needs n5.authority, n5.certificate and n5.private_key");
+  }
+  if (n5.notify_port == control.core_port) {
+    conflicts.add({"n5.notify_port", "core.sip_port"}, "n5.notify_port and core.sip_port are the same; change one");
+  }
+}
+
 void check_timers(const std::string& prefix, const control::TimerProfile& timers, Conflicts& conflicts) {
   if (timers.t2 >= timers.t1) return;
   conflicts.add({prefix + "_t2_ms", prefix + "_t1_ms"},
@@ -208,6 +222,7 @@ void check_consistency(const Config& config, const KeyLines& lines, const std::s
   check_nat_port(config, conflicts);
   check_tls(config.dataplane.tls, control, conflicts);
   check_rx(config.rx, conflicts);
+  check_n5(config.n5, control, conflicts);
   check_timers("timers.air", control.timers.air, conflicts);
   check_timers("timers.wired", control.timers.wired, conflicts);
   check_processing(config.dataplane, conflicts);

@@ -35,6 +35,7 @@ void add_rx_keys(std::vector<Key>& keys, Config& config);
 void derive_rx_settings(Config& config);
 void add_tracing_keys(std::vector<Key>& keys, Config& config);
 void add_sigcomp_keys(std::vector<Key>& keys, Config& config);
+void add_n5_keys(std::vector<Key>& keys, n5::Settings& n5);
 void add_overload_keys(std::vector<Key>& keys, Config& config);
 Key host_services_key(Config& config);
 void add_store_keys(std::vector<Key>& keys, Config& config);

@@ -22,6 +22,8 @@ void add_node_keys(Keys& keys, Config& config) {
   keys.push_back(key("node.run_dir", config.run_dir, folder,
                      "Holds `control.sock` and DPDK's runtime files. Each daemon needs its own."));
   keys.push_back(key("node.state_dir", config.state_dir, folder, "Holds what outlives a restart."));
+  keys.push_back(key("node.user", config.user, plain_word("-._", 32),
+                     "The account to run as, which must own both folders. Unset, it stays the one that started it."));
   keys.push_back(key("node.shards", config.dataplane.shards, whole_number<unsigned>(1, max_shards),
                      "Threads that carry traffic. Each owns a share of the UEs and can use a whole core."));
   keys.push_back(list_key("node.cpus", config.dataplane.cpus, {0, max_shards}, whole_number<unsigned>(0, 1023),
@@ -207,6 +209,7 @@ std::vector<Key> keys_of(Config& config) {
   add_security_keys(keys, config.control);
   add_stream_keys(keys, config.dataplane.tcp, config.dataplane.tls);
   add_rx_keys(keys, config);
+  add_n5_keys(keys, config.n5);
   add_sigcomp_keys(keys, config);
   add_store_keys(keys, config);
   add_timer_keys(keys, config.control.timers);

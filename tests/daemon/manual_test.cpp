@@ -12,6 +12,7 @@
 #include "daemon/hep/counters.hpp"
 #include "daemon/logging/counters.hpp"
 #include "daemon/metrics/counters.hpp"
+#include "daemon/n5/counters.hpp"
 #include "daemon/os/file.hpp"
 #include "daemon/policy/counters.hpp"
 #include "daemon/redis/counters.hpp"
@@ -39,6 +40,7 @@ const std::pair<std::string, std::span<const CounterInfo>> counter_lists[] = {
     {"SNMP", snmp::counter_info},
     {"Redis", redis::counter_info},
     {"A pair", redundancy::counter_info},
+    {"N5", n5::counter_info},
     {"Daemon", counter_info},
     {"Traces", tracing::counter_info},
     {"HEP", hep::counter_info}};

@@ -49,6 +49,9 @@ class Daemon:
     def log(self):
         return self.log_file.read_text(errors="replace")
 
+    def await_log(self, text):
+        wait_for(lambda: text in self.log(), f"{text!r} in the log")
+
     def ask(self, words):
         # A socket's path is short, and a test's folder may not be.
         return self.machine.run(f"cd {shlex.quote(str(self.socket.parent))}; "

@@ -8,13 +8,13 @@ pcscf_packages() {
       echo g++ cmake ninja-build pkgconf ccache mold
       echo libdpdk-dev libipsec-mb-dev libssl-dev libsodium-dev libmnl-dev libpugixml-dev libc-ares-dev
       echo libconfig++-dev libfmt-dev libcli11-dev libasio-dev nlohmann-json3-dev
-      echo libgtest-dev zlib1g-dev libnghttp2-dev libsqlite3-dev libhiredis-dev libedit-dev libsnmp-dev libcap-dev
+      echo libgtest-dev zlib1g-dev libnghttp2-dev libsqlite3-dev libhiredis-dev libedit-dev libsnmp-dev
       echo libprotozero-dev
       echo librte-net-af-packet23 librte-net-af-xdp23 librte-net-memif23 librte-net-tap23 librte-net-virtio23
       echo librte-crypto-ipsec-mb23 librte-crypto-openssl23
       ;;
     lab) echo python3 iproute2 ethtool util-linux mount ;;
-    test) echo python3 python3-pytest python3-scapy python3-cryptography dnsmasq-base python3-pexpect ;;
+    test) echo python3 python3-pytest python3-scapy python3-cryptography dnsmasq-base python3-pexpect python3-jsonschema ;;
     interop)
       echo sip-tester tshark qemu-system-x86 busybox-static cpio kmod xz-utils nftables baresip-core kamailio
       echo freediameterd freediameter-extensions nodejs snmp snmpd snmptrapd smitools prometheus
