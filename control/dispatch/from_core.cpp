@@ -72,7 +72,8 @@ void dispatch_from_core(const ProcedureParts& parts, const Flow& flow, const sip
   const bool is_gone = genuine && (ue == nullptr || (ue->bindings == nullptr && is_initial(message)));
   if (!request.authentic && !is_gone) return refuse(Counter::untrusted_core_source, status::forbidden);
   if (request.authentic && ue != nullptr && cancel_waits(parts, request, *ue, Sender::peer)) return;
-  if (request.authentic && parts.proxy.handle_known(request)) return;
+  // It must also be able to acknowledge that.
+  if ((request.authentic || message.method() == sip::Method::ack) && parts.proxy.handle_known(request)) return;
   if (shed) return parts.proxy.shed(request, *shed);
 
   sip::Writer scratch;

@@ -76,8 +76,13 @@ void Gate::take_authentic(const Incoming& arrival) {
 }
 
 void Gate::take_ongoing(const Incoming& arrival) {
-  // A connection holds its sender back by itself, and would not repeat what we dropped.
-  if (!room_.must_wait(Lane::dialogs) || arrival.flow.transport != Transport::udp) return serve(arrival);
+  if (!room_.must_wait(Lane::dialogs)) return serve(arrival);
+  // A connection holds its sender back by itself, and would not repeat what we dropped. Its messages wait only so as
+  // not to overtake datagrams of their dialog.
+  if (arrival.flow.transport != Transport::udp) {
+    if (room_.is_late(Lane::dialogs) || !room_.add(Lane::dialogs, arrival.flow, arrival.text)) serve(arrival);
+    return;
+  }
   if (room_.is_late(Lane::dialogs)) {
     const sip::Message message(arrival.text);
     if (message.fault() || is_in_emergency(arrival, message)) return serve(arrival);

@@ -68,6 +68,11 @@ struct Reading {
   bool out_of_room = false;
 };
 
+template <Whole T>
+constexpr T all_ones(uint64_t bits = UINT64_MAX) {
+  return static_cast<T>(bits);
+}
+
 class FieldReader {
  public:
   static constexpr Tag max_tag = 31;
@@ -76,7 +81,7 @@ class FieldReader {
   FieldReader(std::string_view bytes, Reading& reading);
 
   template <Whole T>
-  void operator()(Tag tag, T& value, T most = static_cast<T>(~uint64_t{0})) {
+  void operator()(Tag tag, T& value, T most = all_ones<T>()) {
     if (!has(tag, numbers_present_)) return;
     if (fields_[tag].number > static_cast<uint64_t>(most)) return reject();
     value = static_cast<T>(fields_[tag].number);

@@ -57,6 +57,17 @@ TEST_F(Behind, NewWorkWaitsUntilTheRingsAreEmpty) {
   EXPECT_EQ(catch_up(), "core:MESSAGE / ");
 }
 
+TEST_F(Behind, AConnectionDoesNotOvertakeTheDatagramsOfItsDialog) {
+  Call call = call_from(alice);
+  delay_by(1ms);
+  alice.send(alice.request("INFO", call.ue));
+  Flow connection = alice.flow_on(alice.sa);
+  connection.transport = Transport::tcp;
+  connection.stream = StreamId{1};
+  node.receive(connection, alice.request("BYE", call.ue).text());
+  EXPECT_EQ(catch_up(), "core:INFO, core:BYE / ");
+}
+
 TEST_F(Behind, EachClassIsRefusedAtItsOwnDelay) {
   Call call = call_from(alice);
   const auto try_all = [&](Duration delay) {
