@@ -40,7 +40,7 @@ def test_a_reload_moves_every_shard_and_drops_no_one(lab):
         calls.call_both_ways(phone, old_core)
         lab.register(phone)
         assert "aes-gcm" in phone.security_server and "md5" not in phone.security_server
-    lab.daemon.expect_refusals("neighbour_unresolved")
+    lab.daemon.expect_refusals()
 
 
 def test_nothing_is_applied_if_any_of_it_cannot_be(node):

@@ -59,7 +59,8 @@ def test_abbreviations_run_unless_they_are_ambiguous(open_shell):
 
 def test_tab_completes_names_keywords_and_choices(open_shell):
     shell = open_shell()
-    assert "show registrations security digest" in shell.type("sh\treg\tse\td\t\r")
+    echoed = re.sub(r"\x1b\[\d+G", "", shell.type("sh\treg\tse\td\t\r"))
+    assert echoed.startswith("show registrations security digest")
     listed = shell.type("show co\t")
     assert re.findall(r"^  (\w+)", listed, re.M) == ["counters", "config"]
     assert "node.name" in shell.type("n\tma\tnode.n\r")
