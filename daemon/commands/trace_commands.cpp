@@ -8,17 +8,17 @@ void add_trace_commands(std::vector<Command>& all) {
   const Argument count = option("count", "N", "stop after so many messages and frames").between(1, 1'000'000'000);
   const Argument seconds = option("seconds", "N", "stop after so long").between(1, 1'000'000);
   all.push_back({.name = "diagnose",
-                 .help = "Says why a UE is not registered or its calls fail, and what to check.",
+                 .help = "say why a UE is not registered or its calls fail, and what to check",
                  .arguments = {ue_argument()},
                  .render = render_diagnosis});
   all.push_back({.name = "trace",
-                 .help = "Draws a UE's messages on both sides as they pass, decrypted and without keys.",
+                 .help = "draw a UE's messages on both sides as they pass, decrypted and without keys",
                  .arguments = {ue_argument(), flag("full", "show whole messages"), count, seconds},
                  .access = Access::reveal,
                  .render = render_ladder,
                  .is_live = true});
   all.push_back({.name = "capture",
-                 .help = "Writes SIP messages to a pcapng file, decrypted and without keys.",
+                 .help = "write SIP messages to a pcapng file, decrypted and without keys",
                  .arguments = {required("FILE", "a new file, or - for a pipe"),
                                option("ue", "UE", "only this address, identity or number"),
                                flag("wire", "also that UE's frames, as on the access side's wire"), count, seconds,
@@ -28,7 +28,7 @@ void add_trace_commands(std::vector<Command>& all) {
                  .is_live = true,
                  .writes_file = true});
   all.push_back({.name = "export keys",
-                 .help = "Prints the keys of a UE's SAs, as lines for Wireshark's ESP SA table.",
+                 .help = "print the keys of a UE's SAs, as lines for Wireshark's ESP SA table",
                  .arguments = {ue_argument()},
                  .access = Access::reveal,
                  .render = render_sa_table});

@@ -56,7 +56,8 @@ def run_steps(lab: Lab, pcscfd: Pcscfd, capture: Capture, output: Path, options:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="tools/demo", description=__doc__)
+    parser = argparse.ArgumentParser(prog="tools/demo", description=__doc__,
+                                     epilog="--shell opens pcscfctl on a busy lab instead; see --shell --help.")
     parser.add_argument("--ipv6", action="store_true", help="use IPv6 on both sides")
     parser.add_argument("--profile", default="generic", metavar="NAME[,NAME]",
                         help="the make of the phones, or of each, such as samsung,apple (generic)")
