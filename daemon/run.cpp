@@ -42,16 +42,17 @@ void run(const Config& config) {
   auto* const redis = dynamic_cast<RedisStore*>(store.get());
   if (store) keeper.emplace(config, std::move(store), health);
   const auto fast_path = dataplane::FastPath::start(config.dataplane);
-  // The policy clients connect only while the node serves.
-  if (config.redundancy.enabled()) health.role = Role::standby;
+  // The policy clients connect only once the node serves, or they would deny the sessions that it is restoring.
+  health.role = Role::standby;
   PolicyBridge policy(config.dataplane.shards,
                       [&](const NoticeHandler& on_notice) { return start_policy_clients(config, health, on_notice); });
   Shards shards(*fast_path, config, token_key, policy, keeper ? keeper->channels() : std::span<StoreChannel>{});
   std::optional<PairedNode> pair;
   if (config.redundancy.enabled()) {
     pair.emplace(PairParts{config, token_key, *fast_path, shards.vitals(), health}, *redis, *keeper);
-  } else if (keeper) {
-    keeper->start_alone();
+  } else {
+    if (keeper) keeper->start_alone();
+    health.role = Role::single;
   }
   const NodeView node{config.control.name, fast_path->describe(),
                       steady_now(),        shards.counters(),
@@ -71,6 +72,7 @@ void run(const Config& config) {
   require_own_folder(config.state_dir, "node.state_dir");
   log(LogLevel::info, "ready; the control socket is " + config.run_dir + "/control.sock");
   service.run();
+  policy.finish();
 }
 
 }  // namespace pcscf::daemon
