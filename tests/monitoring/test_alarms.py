@@ -8,6 +8,7 @@ from lab import calls
 from lab.core import Core
 from lab.network import PCSCF_CORE, add_addresses
 from lab.packets import tampered
+from lab.pcrf import Pcrf
 from lab.sip import Message
 from lab.waiting import wait_for
 
@@ -40,6 +41,17 @@ def test_a_core_peer_dies_and_returns(snmp):
     snmp.expect({'pcscfPeerUp."core 198.51.100.3:5060"': "false(2)",
                  'pcscfAlarmText.peerDown."core 198.51.100.3:5060"': "it does not answer"})
     wait_for(lambda: last_trap_is("pcscfPeerDownCleared", lab.core, second), "the peer to return")
+
+
+def test_a_pcrf_comes_late_and_dies(snmp):
+    snmp.start_snmpd()
+    snmp.start_pcscfd(rx={"realm": "example", "peers": ["198.51.100.2:3868"], "reconnect_s": 1})
+    snmp.expect_trap("pcscfPeerDownRaised", "rx 198.51.100.2:3868")
+    pcrf = Pcrf(snmp.lab.home)
+    snmp.expect_trap("pcscfPeerDownCleared", "rx 198.51.100.2:3868")
+    snmp.expect({'pcscfPeerUp."rx 198.51.100.2:3868"': "true(1)", 'pcscfGaugeValue."rx_peers_up"': "1"})
+    pcrf.die()
+    snmp.expect_trap("pcscfPeerDownRaised", "rx 198.51.100.2:3868")
 
 
 def test_a_link_loses_its_carrier(snmp):

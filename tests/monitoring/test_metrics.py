@@ -11,12 +11,13 @@ from pathlib import Path
 from lab import calls
 from lab.daemon import REFUSALS
 from lab.namespace import call_libc
+from lab.pcrf import start_with_pcrf
 from lab.waiting import PATIENCE, wait_for
 from scraping import ADDRESS, connected, get, samples
 from settings import NO_RETRANSMISSIONS
 
 
-def test_the_metrics_match_the_traffic_and_promtool_finds_nothing(lab):
+def test_the_metrics_match_the_traffic(lab):
     lab.wire().start(node={"shards": 2}, timers=NO_RETRANSMISSIONS)
     phone = lab.registered_phone()
     calls.call_both_ways(phone, lab.core)
@@ -39,6 +40,11 @@ def test_the_metrics_match_the_traffic_and_promtool_finds_nothing(lab):
     assert found['pcscf_shard_awake_seconds_total{shard="0"}'] > 0 and found["pcscf_processing_seconds_sum"] > 0
     assert {f'pcscf_refusals_total{{reason="{name}"}}' for name in REFUSALS} <= found.keys()
 
+
+def test_promtool_finds_nothing_and_no_released_name_is_gone(lab):
+    start_with_pcrf(lab.wire())
+    lab.registered_phone()
+    wait_for(lambda: samples(lab)["pcscf_policy_answer_seconds_count"] == 1, "the signalling path's answer to be timed")
     page = get(lab, "/metrics")[1]
     check = subprocess.run(["promtool", "check", "metrics"], input=page, capture_output=True, text=True)
     assert (check.returncode, check.stdout + check.stderr) == (0, "")
