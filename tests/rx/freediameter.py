@@ -17,7 +17,8 @@ class Relay:
         tls = make_certificate(folder, host)
         (folder / "allowed").write_text("ALLOW_IPSEC pcscf.ims.example\n")
         lines = [f'Identity = "{host}";', 'Realm = "agents.example";', f"Port = {port};", "SecPort = 0;", "No_SCTP;",
-                 f'ListenOn = "{address}";', f'TLS_Cred = "{tls["certificate"]}", "{tls["private_key"]}";',
+                 "TwTimer = 600;", f'ListenOn = "{address}";',
+                 f'TLS_Cred = "{tls["certificate"]}", "{tls["private_key"]}";',
                  f'TLS_CA = "{tls["certificate"]}";', *(f'LoadExtension = "{name}.fdx";' for name in EXTENSIONS),
                  f'LoadExtension = "acl_wl.fdx" : "{folder / "allowed"}";',
                  'LoadExtension = "dbg_msg_dumps.fdx" : "0x0080";',

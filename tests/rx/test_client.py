@@ -1,5 +1,7 @@
 """The daemon with a scripted PCRF as its peer."""
 
+import signal
+
 import pytest
 
 from lab.diameter import COMMANDS, ERROR, PROXIABLE, REQUEST, RETRANSMITTED, RX, TGPP, pack, raw_avp
@@ -115,7 +117,7 @@ def test_a_session_outlives_a_restart_under_another_name_and_number_of_shards(la
     call = PlainCall(lab.registered_phone(), lab.core).connect()
     aar = pcrf.next("AAR")
     rx = {"realm": "example", "peers": [pcrf.peer], "origin_host": "second.example", "timeout_ms": 25000}
-    lab.restart(call.phone, node={"shards": 2}, rx=rx, policy=CALLS_ONLY)
+    lab.restart(call.phone, manner=signal.SIGTERM, node={"shards": 2}, rx=rx, policy=CALLS_ONLY)
     lab.daemon.expect(rx_peers_up=1)
     assert pcrf.abort(aar)["Result-Code"] == 2001
     call.take_release()

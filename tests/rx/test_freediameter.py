@@ -25,7 +25,7 @@ def start(lab, relays, **policy):
     started = [Relay(lab.home, lab.folder, CORE[4], 3868 + number, f"relay{number}.agents.example", pcrfs)
                for number, pcrfs in enumerate(relays)]
     lab.start(rx={"realm": "example", "origin_host": "pcscf.ims.example", "origin_realm": "ims.example",
-                  "peers": [relay.peer for relay in started], "timeout_ms": 25000},
+                  "peers": [relay.peer for relay in started], "timeout_ms": 25000, "watchdog_s": 600},
               policy={"wait_ms": 25000, "on_failure": "refuse", **policy})
     lab.daemon.expect(rx_peers_up=len(started))
     wait_for(lambda: [relay.opened() for relay in started] == [len(pcrfs) + 1 for pcrfs in relays], "the relays")
@@ -47,13 +47,13 @@ def dissect(pcap, condition, *fields):
 
 # What tshark must read in pcscfd's messages, in order. An ASA may share its segment with the STR, so values are joined.
 EXPECTED = {
-    "cmd.code": "257 265 265 258 265 275 265 265 265 274 275 280 280 280 282",
-    "Product-Name": "pcscfd",
+    "cmd.code": "257 265 265 258 265 275 265 265 265 274 275 257 280 280 280 282",
+    "Product-Name": "pcscfd pcscfd",
     "Framed-IP-Address.IPv4": "192.0.2.10 192.0.2.10 192.0.2.10",
     "Framed-IPv6-Prefix": "008020010db8000a00000000000000000010 " * 3,
     "Rx-Request-Type": "0 0 1 0 0 1",
     "Media-Type": "4 0 0 4 0 1 0 1",
-    "Flow-Usage": "2 0 1 0 1 2 0 1 0 1 0 1",
+    "Flow-Usage": "2 0 1 0 1 2 0 1 0 1 0 1 0 1",
     "Max-Requested-Bandwidth-UL": "49000 49000 49000 512000 49000 512000",
     "Reservation-Priority": "15 15",
     "Service-Info-Status": "0 0 1 0",
