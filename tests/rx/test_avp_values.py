@@ -23,7 +23,9 @@ OURS, THEIRS = audio(50000, 41), audio(60000, 49)
 @pytest.fixture(scope="module")
 def stage(tmp_path_factory):
     with contextlib.closing(Lab(tmp_path_factory.mktemp("avps"))) as lab:
-        lab.pcrf = start_with_pcrf(lab.wire(), policy={"signalling_path": False, "early_gates": "open"})
+        lab.pcrf = start_with_pcrf(lab.wire(),
+                                   policy={"signalling_path": False, "early_gates": "open", "wait_ms": 25000},
+                                   emergency={"next_hops": ["sip:ecscf@198.51.100.2"]})
         lab.phones = {family: lab.registered_phone(PHONE[family]) for family in (4, 6)}
         yield lab
         lab.pcrf.expect_no_sessions()
@@ -145,3 +147,9 @@ def test_a_priority_call_is_put_to_the_pcrf_with_its_offer(stage):
     for aar in offer, answer:
         assert (aar["MPS-Identifier"], aar["Reservation-Priority"]) == ("MPS", 15)
         assert aar["AF-Application-Identifier"] == "urn:urn-7:3gpp-service.ims.icsi.mmtel"
+
+
+def test_an_emergency_call_names_its_service(stage):
+    PlainCall(stage.phones[4], stage.core, target="urn:service:sos.police").connect().hang_up()
+    aar, _ = stage.pcrf.next("AAR"), stage.pcrf.next("STR")
+    assert (aar["Service-URN"], aar["MPS-Identifier"]) == ("sos.police", None)

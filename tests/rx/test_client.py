@@ -1,12 +1,15 @@
 """The daemon with a scripted PCRF as its peer."""
 
+import contextlib
 import signal
+import threading
 
 import pytest
 
-from lab.diameter import COMMANDS, ERROR, PROXIABLE, REQUEST, RETRANSMITTED, RX, TGPP, pack, raw_avp
+from lab.diameter import COMMANDS, ERROR, PROXIABLE, REQUEST, RETRANSMITTED, RX, TGPP, Message, pack, raw_avp
 from lab.network import CORE, PCSCF_CORE, add_addresses
 from lab.pcrf import CHARGING, RELEASE, SUCCESS, Pcrf, charging, refusal, start_with_pcrf
+from lab.waiting import PATIENCE, wait_for
 from plain_call import PlainCall, audio
 
 CALLS_ONLY = {"signalling_path": False, "wait_ms": 25000}
@@ -27,9 +30,29 @@ def test_a_connection_from_its_cer_to_its_dpr(lab, family):
     pcrf.hang_up()
     pcrf.next("CER")
     lab.daemon.expect(rx_peers_up=1, rx_connections_lost=1, rx_connections_opened=2, rx_watchdogs_sent=3)
-    assert f"alarm peer_down raised for rx {pcrf.peer}" in lab.daemon.log()
+    wait_for(lambda: f"alarm peer_down raised for rx {pcrf.peer}" in lab.daemon.log(), "the alarm")
     lab.daemon.stop()
     assert pcrf.next("DPR")["Disconnect-Cause"] == 0
+
+
+def test_we_connect_from_the_address_that_is_configured(lab):
+    pcrf = start_with_pcrf(lab.wire(), core={"addresses": [f"{PCSCF_CORE[4]}/24", "198.51.100.7/24"]},
+                           rx={"local_addresses": ["2001:db8:a::1", "198.51.100.7"]})
+    assert pcrf.connection.getpeername()[0] == pcrf.next("CER")["Host-IP-Address"] == "198.51.100.7"
+
+
+def test_a_peer_that_asks_and_never_reads_is_given_up(lab):
+    pcrf = start_with_pcrf(lab.wire())
+    echoed = ("Proxy-Info", [("Proxy-Host", "a"), ("Proxy-State", bytes(120_000))])
+    request = Message(REQUEST, COMMANDS["DW"], 0, 1, 1, [*pcrf.origin(), echoed])
+    stuck = threading.Event()
+    pcrf.take = lambda data: stuck.wait(PATIENCE)
+    with contextlib.suppress(OSError):
+        for _ in range(500):
+            pcrf.send(request)
+    lab.daemon.expect(rx_connections_lost=1)
+    stuck.set()
+    wait_for(lambda: "it does not read what we send" in lab.daemon.log(), "the alarm")
 
 
 def test_the_signalling_path_is_watched_on_each_shard(lab):
