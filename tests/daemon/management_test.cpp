@@ -108,6 +108,8 @@ class ControlSocketTest : public testing::Test {
   std::atomic<unsigned> large_replies = 0;
   Service service;
   ControlSocket socket{service.io(), {path}, [this](std::string_view request, const std::shared_ptr<Channel>& channel) {
+                         for (size_t sent = 0; request == "flood" && sent < 2 * max_backlog; sent += 1 << 20)
+                           channel->write(std::string(1 << 20, 'x'), false);
                          if (request != "large") return channel->write('<' + std::string(request) + '>', true);
                          ++large_replies;
                          channel->write(std::string(32 << 20, 'x'), true);
@@ -141,6 +143,12 @@ TEST_F(ControlSocketTest, AClientThatStopsReadingHoldsOneReply) {
   ControlClient other(path);
   for (int i = 0; i < 20; ++i) ASSERT_EQ(other.ask("hello"), "<hello>");
   EXPECT_EQ(large_replies, 1U);
+}
+
+TEST_F(ControlSocketTest, PartsThatPileUpEndTheConnection) {
+  ControlClient client(path);
+  EXPECT_EQ(client.ask("flood"), "(closed)");
+  EXPECT_EQ(ControlClient(path).ask("hello"), "<hello>");
 }
 
 TEST_F(ControlSocketTest, SilentClientsMakeWayForNewOnes) {

@@ -6,6 +6,7 @@ import pexpect
 import pytest
 
 from lab.daemon import BIN, ROOT
+from lab.waiting import PATIENCE
 from operator_tools import ctl, terminal
 
 PROMPT = "pcscf.example> "
@@ -124,5 +125,18 @@ def test_the_demo_opens_the_shell_on_a_busy_lab(tmp_path):
         folder = re.search(r"For reload: +(.*)/pcscfd.conf", shell.banner)[1]
         shell.leave()
         assert not ROOT.joinpath(folder).exists()
+    finally:
+        shell.child.close(force=True)
+
+
+def test_the_shell_outlives_a_daemon_that_stops_under_it(lab, tmp_path):
+    shell = Shell(BIN / "pcscfctl", ["--socket", lab.wire().start().daemon.socket], tmp_path)
+    try:
+        shell.type("top\r", until="LATENCY")
+        lab.daemon.process.terminate()
+        assert "closed before it had answered" in shell.until(PROMPT)
+        assert lab.daemon.process.wait(PATIENCE) == 0
+        assert "Is pcscfd running?" in shell.type("show status\r")
+        shell.leave()
     finally:
         shell.child.close(force=True)
