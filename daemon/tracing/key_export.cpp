@@ -1,4 +1,4 @@
-// The one way by which keys leave the daemon. They go as parts, because the audit log has a command's result.
+// The one way by which keys leave the daemon. They go as parts, which the audit never sees.
 #include <nlohmann/json.hpp>
 
 #include "control/procedure_parts.hpp"

@@ -37,12 +37,13 @@ def failure(request, status, reason):
     return response
 
 
-def command(lab, *words):
-    return [BIN / "pcscfctl", "--socket", lab.daemon.socket.relative_to(lab.folder), *words]
+def command(lab, *words, socket="control.sock"):
+    return [BIN / "pcscfctl", "--socket", lab.daemon.socket.with_name(socket).relative_to(lab.folder), *words]
 
 
-def run(lab, *words):
-    return subprocess.run(command(lab, *words), cwd=lab.folder, text=True, capture_output=True, timeout=PATIENCE)
+def run(lab, *words, **options):
+    return subprocess.run(command(lab, *words, **options), cwd=lab.folder, text=True, capture_output=True,
+                          timeout=PATIENCE)
 
 
 class Live:

@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from lab import calls, sigcomp
+from lab.namespace import IS_REAL_ROOT
 from lab.packets import udp_packet
 from lab.waiting import PATIENCE, wait_for
 from operator_tools import SDES_KEY, Live, assert_no_keys, command, run, tshark
@@ -73,7 +74,9 @@ def test_tshark_decrypts_the_wire_with_exported_keys(lab, address, pair):
     rows = tshark(path, "esp.icv_good", "sip.CSeq", "sip.Status-Code", "sip.Call-ID", options=in_esp)
     assert {row[0] for row in rows} == {"1"}
     plain = tshark(path, "sip.CSeq", "sip.Status-Code", "sip.Call-ID", options=["-Yexported_pdu.src_port != 5060"])
-    assert {row[1:] for row in rows} == set(plain) and len(set(plain)) == 2 + 2 * 12
+    assert {row[1:] for row in rows} == set(plain)
+    # The second round of the registration, two calls, and our 100 Trying.
+    assert len(set(plain)) == 2 + 2 * 11 + 1
 
 
 def test_exporting_keys_is_audited_without_them(lab):
@@ -81,9 +84,19 @@ def test_exporting_keys_is_audited_without_them(lab):
     assert run(lab, "export", "keys", "nobody").returncode == 5
     table = lab.daemon.ask(f"export keys {phone.address}")
     assert table.count(phone.sa_set.cipher_key.hex()) == table.count(phone.sa_set.integrity_key.hex()) == 4
-    wait_for(lambda: f"export keys {phone.address}" in lab.daemon.log(), "the audit")
-    for path in lab.folder.rglob("*.log"):
-        assert_no_keys(path.read_bytes(), lab.core.vectors.values())
+    wait_for(lambda: "audit: done" in lab.daemon.log(), "the audit")
+    assert f'command="export keys {phone.address}"' in lab.daemon.log()
+    assert_no_keys(lab.daemon.log().encode(), lab.core.vectors.values())
+
+
+@pytest.mark.skipif(not IS_REAL_ROOT, reason="only root can give a socket to another group")
+def test_the_read_only_group_may_diagnose_but_sees_neither_messages_nor_keys(lab):
+    phone = lab.wire().start(management={"read_only_group": "nogroup"}).registered_phone()
+    for words in ("export", "keys", phone.address), ("trace", phone.address), ("capture", "denied.pcapng"):
+        denied = run(lab, *words, socket="read-only.sock")
+        assert "needs full access" in denied.stderr and not denied.stdout
+    assert not (lab.folder / "denied.pcapng").exists()
+    assert "All is well" in run(lab, "diagnose", phone.address, socket="read-only.sock").stdout
 
 
 def test_no_output_has_a_key(lab):

@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from lab import calls
-from lab.network import CORE, add_addresses
+from lab.network import CORE, PCSCF_CORE, add_addresses
 from lab.waiting import PATIENCE, wait_for
 from operator_tools import assert_no_keys
 
@@ -26,28 +26,35 @@ def test_kamailio_reads_both_sides_of_a_registration(lab):
     log = lab.folder / "kamailio.log"
     script = Path(__file__).with_name("collector.cfg")
     kamailio = lab.home.start(["kamailio", "-DD", "-E", "-Y", lab.folder, "-f", script,
-                               "-A", f'DATABASE="text://{lab.folder}"'], lab.folder, log)
+                               "-A", f'DATABASE="flatstore:{lab.folder}"'], lab.folder, log)
     lab.owned.callback(kamailio.wait, PATIENCE)
     lab.owned.callback(kamailio.terminate)
     wait_for(lambda: kamailio.poll() is not None or ":9060" in lab.home.run("ss -lun"), "Kamailio to listen")
     assert kamailio.poll() is None, log.read_text()
     lab.start(hep={"address": CORE[4], "capture_id": 77})
-    port = str(lab.registered_phone().sa_set.pcscf.port_s)
-    lab.registered_phone("2001:db8:a::10")
+    phones = [lab.registered_phone(address) for address in ("192.0.2.10", "2001:db8:a::10")]
+
+    def stored():
+        return "".join(path.read_text() for path in lab.folder.glob("sip_capture*"))
 
     def rows():
-        return {tuple(line.split("|")[1:]) for line in log.read_text().splitlines() if "HEP|" in line}
-    try:
-        wait_for(lambda: len([row for row in rows() if row[6] == "200" and ":" in row[0]]), "the last message", 20)
-    finally:
-        print(log.read_text())
-    seen = {row[:7] for row in rows()}
-    assert {("192.0.2.10", "5060", "192.0.2.1", "5060", "77", "1 REGISTER", ""),
-            ("198.51.100.1", "5060", "198.51.100.2", "5060", "77", "1 REGISTER", ""),
-            ("198.51.100.2", "5060", "198.51.100.1", "5060", "77", "1 REGISTER", "401"),
-            ("192.0.2.10", "41000", "192.0.2.1", port, "77", "2 REGISTER", "")} <= seen
-    assert any(f'ck="{"X" * 32}"' in row[7] for row in rows())
-    assert_no_keys(log.read_bytes(), lab.core.vectors.values())
+        """The method or status, the CSeq, and the addresses and ports, of the rows that name this node."""
+        table = [line.split("|") for line in stored().splitlines() if "|homer01:77|" in line]
+        return {(row[2], row[17], row[22], int(row[23]), row[24], int(row[25])) for row in table}
+
+    home, own = (CORE[4], 5060), (PCSCF_CORE[4], 5060)
+    wanted = {("REGISTER", "1 REGISTER", *own, *home), ("401", "1 REGISTER", *home, *own),
+              ("REGISTER", "2 REGISTER", *own, *home), ("200", "2 REGISTER", *home, *own)}
+    for phone in phones:
+        ue, ports = phone.sa_set.ue, phone.sa_set.pcscf
+        wanted |= {("REGISTER", "1 REGISTER", phone.address, 5060, phone.pcscf, 5060),
+                   ("401", "1 REGISTER", phone.pcscf, 5060, phone.address, 5060),
+                   ("REGISTER", "2 REGISTER", phone.address, ue.port_c, phone.pcscf, ports.port_s),
+                   ("200", "2 REGISTER", phone.pcscf, ports.port_c, phone.address, ue.port_s)}
+    wait_for(lambda: len(rows()) >= len(wanted), "every message")
+    assert rows() == wanted
+    assert f'ck="{"X" * 32}"' in stored()
+    assert_no_keys(stored().encode(), lab.core.vectors.values())
 
 
 def test_packets_have_the_time_and_the_password_and_a_missing_collector_is_counted(lab):
