@@ -25,6 +25,8 @@ enum class Happening : uint8_t {
   /// A copy of a REGISTER that we already had.
   register_repeated,
   challenged,
+  /// A TCP connection was begun in authentic ESP.
+  connected,
   /// The time to answer a challenge ran out.
   challenge_expired,
   registered,

@@ -3,6 +3,7 @@
 #include <span>
 
 #include "daemon/diagnosis/cause.hpp"
+#include "dataplane/ip/reassembler.hpp"
 
 namespace pcscf::daemon {
 namespace {
@@ -66,12 +67,16 @@ Finding judge_challenge(const CaseFile& file, const Evidence& challenge) {
   for (const Evidence& entry : since) copies += entry.what == Happening::register_repeated ? entry.count : 0;
   if (copies > 1) return {Cause::challenge_lost, &challenge};
   const bool expired = std::ranges::count(since, Happening::challenge_expired, &Evidence::what) != 0;
-  if (!expired && file.now - challenge.time < answer_overdue) return {Cause::in_progress, &challenge};
-  const bool esp_came = std::ranges::any_of(since, [](const Evidence& entry) {
-    return entry.what == Happening::dropped &&
-           (entry.counter->name.starts_with("esp_") || entry.counter->name.starts_with("tcp_"));
+  // An answer that lacks a fragment is on record only once it has been given up.
+  const bool by_esp = challenge.carriage != Carriage::other;
+  const Duration patience = answer_overdue + (by_esp ? dataplane::Reassembler::timeout : Duration{0});
+  if (!expired && file.now - challenge.time < patience) return {Cause::in_progress, &challenge};
+  const Evidence* const esp = latest_of(since, [](const Evidence& entry) {
+    return entry.what == Happening::connected ||
+           (entry.what == Happening::dropped && entry.counter->name.starts_with("esp_"));
   });
-  return {challenge.carriage == Carriage::other || esp_came ? Cause::challenge_unanswered : Cause::no_esp, &challenge};
+  if (esp != nullptr) return {Cause::challenge_unanswered, esp};
+  return {by_esp ? Cause::no_esp : Cause::challenge_unanswered, &challenge};
 }
 
 Finding judge_registration(const CaseFile& file, const Evidence* milestone) {

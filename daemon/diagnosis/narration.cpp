@@ -16,12 +16,15 @@ std::string tell(const LogbookEntry& entry, const std::string& detail) {
                                     : entry.carriage == Carriage::esp_in_udp ? " in ESP over UDP 4500"
                                                                              : "";
   switch (entry.what) {
-    case Happening::register_forwarded: return carriage.empty() ? "its REGISTER went to the core" : fmt::format("its REGISTER came{} and went to the core", carriage);
+    case Happening::register_forwarded:
+      return carriage.empty() ? "its REGISTER went to the core"
+                              : fmt::format("its REGISTER came{} and went to the core", carriage);
     case Happening::challenge_rejected: return "its REGISTER turned the challenge down and went to the core";
     case Happening::register_repeated: return "it sent the same REGISTER again";
     case Happening::challenged:
       return carriage.empty() ? "we passed it the core's 401"
                               : fmt::format("we passed it the core's 401, to be answered{}{}", carriage, aside);
+    case Happening::connected: return "a TCP connection was begun in ESP";
     case Happening::challenge_expired: return "the time to answer the challenge ran out";
     case Happening::registered: return "the core accepted its registration";
     case Happening::ended: return "its registration ended";

@@ -60,6 +60,10 @@ Explanation explain_fault(Cause cause, const Evidence& ground) {
       return {"It keeps repeating its REGISTER, so our 401 does not reach it or is not understood. " + account,
               "Check the route and the firewalls from us to its address."};
     case Cause::challenge_unanswered:
+      if (ground.what != Happening::challenged) {
+        return {"ESP has come since the challenge, but no whole REGISTER. " + account,
+                "Check that our ESP reaches it, and that its packets of full size reach us: the MTU may be too large."};
+      }
       return {"It has not answered the challenge. " + account,
               "Check that the 401 reaches it, and that it has credentials for that realm."};
     case Cause::challenge_rejected:

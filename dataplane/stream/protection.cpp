@@ -25,6 +25,8 @@ Refusal Streams::take_from_ue(const Flow& flow, Bytes bytes) {
       if (set.is_newer_than(*sets.find(connection->protection.set))) abort(*connection, Counter::tcp_replaced);
       return Counter::tcp_wrong_set;
     }
+    if (context_.logbook != nullptr)
+      context_.logbook->record({flow.remote.address}, {.what = Happening::connected}, context_.now);
     connection = accept_protected(flow, *segment, connection);
     if (connection == nullptr) return {};
   }

@@ -1,8 +1,12 @@
 """Each cause that `diagnose` names is provoked, and is gone once the UE has recovered."""
 
+from socket import IPPROTO_TCP
+
+from scapy.layers.inet import TCP
+
 from lab import calls
 from lab.core import DOMAIN
-from lab.packets import association, fragments_of, tampered, udp_packet
+from lab.packets import association, finished, fragments_of, ip_header, tampered, udp_packet
 from lab.pcrf import refusal, start_with_pcrf
 from operator_tools import expect_cause, failure, findings
 
@@ -73,6 +77,24 @@ def test_silence_after_a_challenge_is_explained_when_the_ue_is_gone(lab):
     expect_cause(lab, deaf.address, "challenge_lost")
     finding = expect_cause(lab, plain.identity, "own_refusal", "sec_agree_missing")
     assert "REGISTERs that do not require sec-agree" in finding["why"]
+
+
+def test_a_connection_in_esp_that_brings_no_register_is_not_taken_for_missing_esp(lab):
+    phone = lab.wire().start().phone()
+    lab.challenge(phone)
+    sa = phone.sa_set.outbound[0]
+    syn = ip_header(phone.address, phone.pcscf, IPPROTO_TCP) / TCP(sport=sa.source_port, dport=sa.destination_port)
+    phone.sender.send(phone.outbound.encrypt(finished(syn)))
+    assert "MTU" in expect_cause(lab, phone.identity, "challenge_unanswered")["check"]
+
+
+def test_a_phone_that_does_not_answer_until_it_is_heard_again(lab):
+    phone = lab.wire().start(timers={"wired_t1_ms": 60}).registered_phone()
+    lab.core.send(lab.core.terminate("MESSAGE", phone.identity))
+    phone.request("MESSAGE")
+    expect_cause(lab, phone.identity, "silent_ue")
+    calls.pass_message(phone, phone.originate("MESSAGE"), lab.core)
+    expect_cause(lab, phone.identity, "well")
 
 
 def test_a_digest_phone_that_does_not_answer_is_not_blamed_on_esp(lab):
