@@ -82,6 +82,7 @@
   X(tcp_closed_with_sa, event, "Connections closed because their SA set was removed") \
   X(tcp_replaced, event, "Connections in ESP that gave way to a new one, or a newer SA set, on the same ports") \
   X(tcp_segments_split, event, "Segments cut up because the path MTU fell after their connection was opened") \
+  X(tcp_ended_with_term, event, "Connections dropped because this node gave way to the other of its pair") \
   X(tcp_broken, refusal, "Connections reset by the peer, or given up because it acknowledged nothing") \
   X(tcp_connect_failed, refusal, "Connections that the peer refused, or that had no route") \
   X(tcp_connect_timeout, refusal, "Connections whose handshake was not finished in time") \

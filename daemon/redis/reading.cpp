@@ -20,7 +20,7 @@ if number('lineage') == tonumber(ARGV[1]) then
     found[#found + 1] = {entry[1]:match('%d+'), entry[2][2], entry[2][4], entry[2][6]}
   end
 end
-return {number('term'), number('lineage'), number('serial'), number('whole'), found}
+return {number('lineage'), number('serial'), number('whole'), found}
 )";
 
 }  // namespace
@@ -43,11 +43,9 @@ std::vector<Change> RecordScan::next_page(RedisClient& client, bool with_values)
 
 LogPage read_log(RedisClient& client, const LogPosition& after) {
   const RedisReply reply = client.run(log_script, {std::to_string(after.lineage), std::to_string(after.serial + 1)});
-  LogPage page{.term = reply[0].number(),
-               .head = {reply[1].number(), reply[2].number()},
-               .whole = reply[3].number() != 0,
-               .reached = after.serial};
-  for (const RedisReply& entry : reply[4].items) {
+  LogPage page{
+      .head = {reply[0].number(), reply[1].number()}, .whole = reply[2].number() != 0, .reached = after.serial};
+  for (const RedisReply& entry : reply[3].items) {
     const auto key = key_in_field(entry[1].text);
     if (!key || entry[3].number() > page.reached) break;
     page.changes.push_back({*key, entry[2].text.empty() ? RecordAction::erase : RecordAction::put, entry[2].text});

@@ -20,7 +20,6 @@ class RecordScan {
 };
 
 struct LogPage {
-  uint64_t term = 0;
   /// The last change in the store.
   LogPosition head;
   bool whole = false;

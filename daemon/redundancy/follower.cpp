@@ -9,9 +9,8 @@ bool Follower::step() {
   const LogPage page = read_log(client_, position_);
   const bool same_lineage = page.head.lineage == position_.lineage;
   const bool store_went_back =
-      same_lineage ? page.head.serial < position_.serial : page.head.lineage < position_.lineage && page.term <= term_;
+      same_lineage ? page.head.serial < position_.serial : page.head.lineage < position_.lineage;
   if (warm_ && store_went_back) return true;
-  term_ = page.term;
 
   if (warm_ && !same_lineage) {
     // Every record is put again in a new lineage, so its log is a snapshot.

@@ -37,7 +37,6 @@ class Follower {
   Replica& replica_;
   redundancy::Counters& counters_;
   LogPosition position_;
-  uint64_t term_ = 0;
   std::optional<RecordScan> scan_;
   /// What the replica holds, with the round in which the store last showed it.
   std::unordered_map<RecordKey, uint32_t, RecordKeyHash> held_;

@@ -29,6 +29,7 @@ PairedNode::PairedNode(const PairParts& parts, RedisStore& store, Replica& repli
       lease_(settings_.lease, steady_now()),
       sentry_(parts, lease_, counters_),
       alarms_(parts.health.alarms, settings_.lease),
+      connections_(parts.config.dataplane.core.addresses, parts.fast_path.twin(Side::core).index),
       follower_(std::in_place, client_, replica, counters_),
       thread_([this](const std::stop_token& stop) { run(stop); }) {}
 
@@ -96,9 +97,11 @@ void PairedNode::try_to_take_over() {
 
 void PairedNode::activate() {
   const uint64_t term = answer_->term;
+  connections_.inherit(client_);
   store_.own(settings_.local.to_string(), term, follower_->is_in_step() ? follower_->position() : LogPosition{});
   replica_.activate(term);
   sentry_.take(Stance::serving);
+  connections_.probe();
   counters_.add(redundancy::Counter::redundancy_takeovers);
   log(LogLevel::info, "took over with term " + std::to_string(term));
   follower_.reset();
@@ -111,8 +114,9 @@ void PairedNode::serve() {
   // A standby that is cut off hears no VRRP and takes the addresses too, so having them is not enough.
   if (peer && peer->has_addresses && peer->priority > (sentry_.has_addresses() ? sentry_.priority() : 0)) {
     release();
-    demote("the other node has the addresses");
+    return demote("the other node has the addresses");
   }
+  if (parts_.health.role == Role::active) connections_.keep(client_, settings_.local.to_string(), term);
 }
 
 void PairedNode::release() {
@@ -131,6 +135,7 @@ void PairedNode::demote(const std::string& reason) {
   sentry_.take(Stance::unready);
   lease_.drop();
   log(LogLevel::warning, "giving way: " + reason);
+  parts_.fast_path.gate().end_term();
   replica_.demote();
   follower_.emplace(client_, replica_, counters_);
   last_in_step_ = {};

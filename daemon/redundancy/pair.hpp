@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/redis/redis_store.hpp"
+#include "daemon/redundancy/core_connections.hpp"
 #include "daemon/redundancy/follower.hpp"
 #include "daemon/redundancy/pair_alarms.hpp"
 #include "daemon/redundancy/sentry.hpp"
@@ -40,6 +41,7 @@ class PairedNode {
   Lease lease_;
   Sentry sentry_;
   PairAlarms alarms_;
+  CoreConnections connections_;
 
   /// None while the shards are active.
   std::optional<Follower> follower_;

@@ -55,13 +55,6 @@ void Sentry::tick(Time now) {
   has_addresses_ = addresses_.are_here();
   keep_gate(now);
 
-  if (!parts_.fast_path.gate().is_open(now)) {
-    announcements_ = 0;
-  } else if (announcements_ < announcement_count && (announcements_ == 0 || now >= next_announcement_)) {
-    addresses_.announce();
-    next_announcement_ = now + round_interval * (1 << announcements_++);
-  }
-
   if (now < next_round_) return;
   next_round_ = now + round_interval;
   if (const auto question = lease_.question(now)) peer_.send(*question);
@@ -78,6 +71,12 @@ void Sentry::keep_gate(Time now) {
   parts_.fast_path.gate().open_until(deadline);
   parts_.health.role = now < deadline ? Role::active : serving ? Role::fenced : Role::standby;
   counters_.set(redundancy::Counter::redundancy_active, now < deadline ? 1 : 0);
+  if (now >= deadline) {
+    announcements_ = 0;
+  } else if (announcements_ < announcement_count && (announcements_ == 0 || now >= next_announcement_)) {
+    addresses_.announce();
+    next_announcement_ = now + round_interval * (1 << announcements_++);
+  }
 }
 
 unsigned Sentry::fitness(Time now) {

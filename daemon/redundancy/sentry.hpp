@@ -58,7 +58,11 @@ class Sentry {
   Witnesses access_witnesses_;
   Witnesses core_witnesses_;
 
+  /// For keeping the gate, which both threads do.
   std::mutex mutex_;
+  unsigned announcements_ = 0;
+  Time next_announcement_{};
+
   std::atomic<Stance> stance_ = Stance::unready;
   std::atomic<bool> has_addresses_ = false;
   std::atomic<unsigned> priority_ = 0;
@@ -67,8 +71,6 @@ class Sentry {
   Time last_tick_{};
   Time next_round_{};
   Time quiet_until_{};
-  unsigned announcements_ = 0;
-  Time next_announcement_{};
   std::jthread thread_;
 };
 

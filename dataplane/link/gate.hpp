@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 
 #include "common/time/clock.hpp"
 
@@ -18,7 +19,12 @@ class Gate {
   void advertise_until(Time deadline) { advertise_until_.store(deadline, std::memory_order_relaxed); }
   bool may_advertise(Time now) const { return now < advertise_until_.load(std::memory_order_relaxed); }
 
+  /// The node has given way. The shards soon drop their connections, whose ends the peers may use again with another.
+  void end_term() { terms_ended_.fetch_add(1, std::memory_order_relaxed); }
+  uint64_t terms_ended() const { return terms_ended_.load(std::memory_order_relaxed); }
+
  private:
+  std::atomic<uint64_t> terms_ended_{0};
   std::atomic<Time> open_until_{};
   std::atomic<Time> advertise_until_{};
 };

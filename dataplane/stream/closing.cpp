@@ -35,6 +35,13 @@ void Streams::abort(Connection& connection, Counter reason) {
   destroy(connection);
 }
 
+void Streams::abort_clear_connections() {
+  for (uint32_t slot = 0; slot < table_.extent(); ++slot) {
+    Connection* const connection = table_.find_at(slot);
+    if (connection != nullptr && !connection->is_protected()) abort(*connection, Counter::tcp_ended_with_term);
+  }
+}
+
 void Streams::abort_broken(Connection& connection) {
   abort(connection, connection.tls ? Counter::tls_broken : Counter::tcp_broken);
 }

@@ -25,6 +25,7 @@ class ConnectionTable {
 
   Connection* find(StreamId id) const;
   Connection* find_at(uint32_t slot) const { return pool_.find_at(slot); }
+  uint32_t extent() const { return pool_.extent(); }
   uint32_t slot_of(const Connection& connection) const { return pool_.index_of(connection); }
   /// One outside any SA that can take a message for `flow`'s peer.
   Connection* find_clear(const Flow& flow) const;

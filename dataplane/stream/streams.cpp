@@ -128,6 +128,8 @@ void Streams::watch(Connection& connection) {
 
 void Streams::keep_house() {
   sent_records_.expire(context_.now);
+  const uint64_t terms_ended = context_.network.gate().terms_ended();
+  if (std::exchange(terms_ended_, terms_ended) != terms_ended) abort_clear_connections();
   for (const size_t index : std::exchange(paused_listeners_, {})) {
     poller_.change(commons_.listeners()[index].socket.descriptor(), EPOLLIN, index);
   }

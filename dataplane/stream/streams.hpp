@@ -96,6 +96,8 @@ class Streams {
   void continue_closing(Connection& connection);
   /// Resets and destroys the connection.
   void abort(Connection& connection, Counter reason);
+  /// Aborts those outside any SA, which would otherwise outlive the UEs of a node that has given way.
+  void abort_clear_connections();
   void abort_broken(Connection& connection);
   void destroy(Connection& connection);
   void on_timer(Connection& connection);
@@ -119,6 +121,7 @@ class Streams {
   std::vector<Flow> closed_;
   std::vector<size_t> paused_listeners_;
   unsigned core_connections_accepted_ = 0;
+  uint64_t terms_ended_ = 0;
   bool left_unread_ = false;
 };
 

@@ -1,1 +1,3 @@
-pcscf_python_test(failover)
+# They mostly wait for leases and for VRRP, so they run side by side.
+pcscf_python_test(failover_takeover test_takeover.py)
+pcscf_python_test(failover_redis test_redis.py)

@@ -1,10 +1,13 @@
 """Two machines, each with pcscfd and keepalived, on an access switch, a core switch and the management network."""
 
+import contextlib
 import json
+import os
 import select
 import shutil
 import signal
 import socket
+from http.client import HTTPConnection
 
 from lab import calls
 from lab.core import Core
@@ -69,7 +72,8 @@ class Node:
         self.keepalived = self.machine.start(
             ["keepalived", "--dont-fork", "--log-console", "--no-syslog", "--vrrp",
              "--use-file", self.folder / "keepalived.conf", "--pid", self.folder / "keepalived.pid",
-             "--vrrp_pid", self.folder / "vrrp.pid"], self.folder, self.folder / "keepalived.log")
+             "--vrrp_pid", self.folder / "vrrp.pid"], self.folder, self.folder / "keepalived.log",
+            start_new_session=True)
 
     def stop_keepalived(self):
         self.keepalived.terminate()
@@ -105,12 +109,19 @@ class Node:
         wait_for(lambda: self.daemon.status()["role"] == role, f"node {self.number} to be {role}")
         return self
 
+    def check(self, path):
+        """The HTTP status of a health check."""
+        with self.machine.entered(), contextlib.closing(HTTPConnection("127.0.0.1", 9560, PATIENCE)) as connection:
+            connection.request("GET", path)
+            return connection.getresponse().status
+
     def logs(self, text):
         wait_for(lambda: text in self.daemon.log(), f"node {self.number} to log '{text}'")
 
     def close(self):
         if self.keepalived:
-            self.stop_keepalived()
+            if self.keepalived.poll() is None:
+                os.killpg(self.keepalived.pid, signal.SIGKILL)
             print((self.folder / "keepalived.log").read_text())
         if self.daemon:
             self.daemon.process.send_signal(signal.SIGCONT)

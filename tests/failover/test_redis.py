@@ -3,6 +3,8 @@
 import contextlib
 import signal
 
+import pytest
+
 from lab import calls
 from lab.daemon import Daemon, configuration
 from lab.waiting import wait_for
@@ -56,8 +58,26 @@ def test_what_redis_forgot_is_written_again_and_what_it_resurrected_is_erased(si
     site.serves(early, late, meanwhile)
 
 
-def test_a_standby_that_knows_more_than_redis_restores_it(site, backend, pair):
+def test_a_node_that_hears_nobody_stops_and_goes_on_if_nobody_took_over(site, backend, pair):
     first, second = pair
+    phone = site.registered_phone()
+    backend.processes[6379].send_signal(signal.SIGSTOP)
+    second.cut("management")
+    first.becomes("fenced")
+    second.mend("management")
+    site.moves_to(first)
+    site.serves(phone)
+    backend.processes[6379].send_signal(signal.SIGCONT)
+    site.settle(first, second)
+    first.daemon.expect(redundancy_takeovers=1, redundancy_demotions=0)
+
+
+@pytest.mark.parametrize("redis_comes_back", ["empty", "from an old file"])
+def test_a_standby_that_knows_more_than_redis_restores_it(site, backend, pair, redis_comes_back):
+    first, second = pair
+    if redis_comes_back != "empty":
+        assert backend.ask("SAVE") == backend.ask("FLUSHDB") == "OK"
+        first.daemon.expect(redis_losses=1)
     phone = site.registered_phone()
     second.daemon.expect(ues=1)
     backend.kill()
@@ -115,6 +135,7 @@ def test_a_node_with_another_key_says_which_and_never_takes_over(site, backend):
     second.copy_keys_from(first, ["store.key"]).start()
     for node in first, second:
         node.logs("differ in token.key;")
+    assert second.daemon.counters()["redundancy_bad_datagrams"] > 0
     second.daemon.stop()
     (second.folder / "state/store.key").unlink()
     second.copy_keys_from(first, ["token.key"]).start()
@@ -126,6 +147,9 @@ def test_a_node_with_another_key_says_which_and_never_takes_over(site, backend):
 
 def test_two_pairs_share_one_redis(site, backend, pair, tmp_path):
     with contextlib.closing(Site(tmp_path / "south", backend, "south")) as south:
+        mistaken = south.nodes[0].start(redis={"name": "default"})
+        mistaken.logs("give each pair its own redis.name")
+        mistaken.daemon.stop()
         first, second = south.start_pair()
         here = site.registered_phone()
         there = [south.registered_phone(), south.registered_phone("192.0.2.11")]

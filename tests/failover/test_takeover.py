@@ -36,12 +36,17 @@ def sources_heard(listener):
 
 def test_a_kill_loses_no_phone_or_call_and_the_node_can_take_its_place_again(site, backend, pair):
     first, second = pair
+    assert [node.check(path) for node in pair for path in ("/health", "/ready")] == [200, 200, 200, 503]
     phones = [site.registered_phone(PHONE[family]) for family in (4, 6)]
     dialog, _ = calls.connect(phones[0], phones[0].originate("INVITE"), site.core)
     wait_for(lambda: backend.count(3) == 1, "the call to be stored")
+    connection = site.core.sockets.connect(site.core.pcscf)
+    wait_for(lambda: f" {connection.port}" in backend.meta("connections"), "the core's connection to be listed")
 
     first.kill()
     site.moves_to(second)
+    assert connection.read_to_end() == b"", "the core must learn that its connection is dead without using it"
+    site.core.sockets.close(connection)
     calls.hang_up(dialog, site.core)
     site.serves(*phones)
     second.logs("redundancy_lost raised for standby")
@@ -50,10 +55,13 @@ def test_a_kill_loses_no_phone_or_call_and_the_node_can_take_its_place_again(sit
     first.start()
     site.settle(second, first)
     second.logs("redundancy_lost cleared for standby")
+    site.core.sockets.connect(site.core.pcscf)
+    second.daemon.expect(tcp_connections=1)
     second.stop_keepalived()
     site.moves_to(first)
     site.serves(*phones)
-    second.becomes("standby").daemon.expect(redundancy_demotions=1, redundancy_in_step=1, register_accepted=1)
+    second.becomes("standby").daemon.expect(redundancy_demotions=1, redundancy_in_step=1, register_accepted=1,
+                                            tcp_connections=0)
     first.daemon.expect(register_accepted=0)
 
 

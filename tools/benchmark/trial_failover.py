@@ -15,7 +15,6 @@ from lab.pair import LINKS, Node, PairLab
 from lab.simulator import Simulator, problems
 
 TARGET_SECONDS = 3
-CALLS_PER_SECOND = 500
 FAULTS: dict[str, Callable[[Node], None]] = {
     "kill -9": lambda node: node.daemon.process.kill(),
     "all links cut": lambda node: node.cut(*LINKS),
@@ -29,12 +28,13 @@ FAULTS: dict[str, Callable[[Node], None]] = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--phones", type=int, help="5,000 by default, or 200 with --quick")
+    parser.add_argument("--rate", type=int, default=500, help="registrations or calls a second; 500 by default")
 
 
-def checked_step(simulator: Simulator, what: str) -> dict[str, Any]:
+def checked_step(simulator: Simulator, node: Node, what: str) -> dict[str, Any]:
     report = simulator.step()
     if report["failed"] or not report["succeeded"]:
-        raise LabError(f"{what}: {problems(report)}")
+        raise LabError(f"{what}: {problems(report)}\n{node.daemon.describe_counters()}")
     return report
 
 
@@ -70,7 +70,7 @@ def recover(lab: PairLab, simulator: Simulator, fault: str) -> float:
     wait_for(standby.is_active, f"the standby to take over after: {fault}", interval=0.01)
     wait_for_answer(lab)
     answering = time.monotonic() - start
-    calls = checked_step(simulator, f"calls after: {fault}")
+    calls = checked_step(simulator, standby, f"calls after: {fault}")
     if standby.daemon.counters()["register_accepted"] != registered:
         raise LabError(f"phones registered again after: {fault}")
     seconds: float = answering + calls["latency_ms"]["max"] / 1000
@@ -84,19 +84,19 @@ def recover(lab: PairLab, simulator: Simulator, fault: str) -> float:
     return seconds
 
 
-def measure_faults(phones: int) -> dict[str, float]:
+def measure_faults(phones: int, rate: int) -> dict[str, float]:
     with PairLab() as lab:
         master = lab.start_all()
         simulator = Simulator(lab, ["register", *["call"] * (len(FAULTS) + 1)],
-                              ["--phones", phones, "--rate", CALLS_PER_SECOND])
-        checked_step(simulator, "registration")
+                              ["--phones", phones, "--rate", rate])
+        checked_step(simulator, lab.nodes[0], "registration")
         print(f"{phones} phones; seconds until\n{'':<22}{'answering':>10}{'calling':>10}{'calls':>8}")
         times = {fault: recover(lab, simulator, fault) for fault in FAULTS}
 
         active, _ = lab.settle()
         withheld = active.daemon.counters()["gate_not_received"]
         master.kill()
-        calls = checked_step(simulator, "calls during a failover of Redis")
+        calls = checked_step(simulator, active, "calls during a failover of Redis")
         wait_for(lambda: lab.redis(6380, "ROLE").startswith("master"), "the Sentinel to promote the replica")
         if lab.settle()[0] is not active or active.daemon.counters()["gate_not_received"] != withheld:
             raise LabError("the failover of Redis interrupted service")
@@ -107,7 +107,28 @@ def measure_faults(phones: int) -> dict[str, float]:
     return times
 
 
-def measure_size(phones: int) -> dict[str, int]:
+def measure_repair(lab: PairLab) -> int:
+    """Empties Redis, and returns how many records a second it took to be whole again."""
+    def count() -> str:
+        """Marks, of kind 2, are left out: a UE's record includes them when it is written again."""
+        return lab.redis(6379, "EVAL", "local n = 0 for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do if "
+                         "field:byte(9) ~= 2 then n = n + 1 end end return n", "1", "pcscf:default:records")
+
+    records = count()
+    start = time.monotonic()
+    lab.redis(6379, "FLUSHALL")
+    wait_for(lambda: lab.redis(6379, "HGET", "pcscf:default:meta", "whole") == "1", "the repair", seconds=600)
+    seconds = time.monotonic() - start
+    if (repaired := count()) != records:
+        raise LabError(f"Redis had {records} records, and {repaired} after the repair")
+    active, standby = (node.daemon.counters() for node in lab.settle())
+    if any(active[gauge] != standby[gauge] for gauge in ("ues", "dialogs")):
+        raise LabError("the nodes differ after the repair")
+    print(f"Redis emptied: {records} records were back in {seconds:.2f} s")
+    return round(int(records) / seconds)
+
+
+def measure_store(phones: int, rate: int) -> dict[str, int]:
     with PairLab() as lab:
         lab.start_all()
         active, _ = lab.settle()
@@ -115,26 +136,27 @@ def measure_size(phones: int) -> dict[str, int]:
         def size_of(part: str) -> int:
             return int(lab.redis(6379, "MEMORY", "USAGE", f"pcscf:default:{part}", "SAMPLES", "0"))
 
-        simulator = Simulator(lab, ["register", "call"], ["--phones", phones, "--rate", CALLS_PER_SECOND, "--hold", 600,
+        simulator = Simulator(lab, ["register", "call"], ["--phones", phones, "--rate", rate, "--hold", 600,
                                                           "--concurrency", phones, "--callee", "tel:+15559999999"])
-        checked_step(simulator, "registration")
+        checked_step(simulator, lab.nodes[0], "registration")
         time.sleep(2)
         registered = size_of("records")
         assert simulator.process.stdin is not None
         print(file=simulator.process.stdin, flush=True)
         wait_for(lambda: active.daemon.counters()["dialogs"] == phones, "the calls to be set up", seconds=600)
         time.sleep(2)
-        sizes = {"ue": registered // phones, "call": (size_of("records") - registered) // phones,
-                 "log_entry": size_of("log") // int(lab.redis(6379, "XLEN", "pcscf:default:log"))}
+        sizes = {"ue_bytes": registered // phones, "call_bytes": (size_of("records") - registered) // phones,
+                 "change_bytes": size_of("log") // int(lab.redis(6379, "XLEN", "pcscf:default:log"))}
         simulator.process.kill()
-    print(f"Bytes in Redis: {sizes['ue']} a UE, {sizes['call']} a call, {sizes['log_entry']} a change in the log")
+        sizes["repaired_per_second"] = measure_repair(lab)
+    print("Bytes in Redis: {ue_bytes} a UE, {call_bytes} a call, {change_bytes} a change in the log".format(**sizes))
     return sizes
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     phones = arguments.phones or (200 if arguments.quick else 5000)
-    sizes = measure_size(phones)
-    times = measure_faults(phones)
+    sizes = measure_store(phones, arguments.rate)
+    times = measure_faults(phones, arguments.rate)
     if slow := [fault for fault, seconds in times.items() if seconds > TARGET_SECONDS]:
         raise LabError(f"over {TARGET_SECONDS} s after: {', '.join(slow)}")
-    return {"phones": phones, "seconds": times, "redis_bytes": sizes}
+    return {"phones": phones, "seconds": times, "redis": sizes}
