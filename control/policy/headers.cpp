@@ -59,8 +59,8 @@ void add_media_token(const ProcedureParts& parts, const Ue& ue, const sip::Messa
       find_call(*parts.context.policy, ue, message, message.is_request() ? Sender::peer : Sender::ue);
   const bool describes_media = (may_carry_offer(message.method()) || message.method() == sip::Method::ack) &&
                                !SdpBodies(message).session().empty();
-  if (call == nullptr || (!describes_media && !(message.is_request() && message.method() == sip::Method::invite)))
-    return;
+  const bool invites = message.is_request() && message.method() == sip::Method::invite;
+  if (call == nullptr || (!describes_media && !invites)) return;
   splice.append_headers() << "P-Media-Authorization: " << media_token(settings, call->id) << "\r\n";
 }
 

@@ -28,7 +28,7 @@ def answer_unseen(call, status):
 
 
 def gate(aar):
-    return aar["Media-Component-Description"]["Flow-Status"]
+    return aar["Media-Component-Description"].get("Flow-Status")
 
 
 def test_an_answer_waits_for_the_pcrf_and_later_messages_wait_behind_it(own_stage, role):
@@ -61,7 +61,15 @@ def test_a_refusal_fails_the_caller_and_releases_the_callee(own_stage, role, sta
         call.fail_unseen(487)
     own_stage.daemon.expect(sessions=0, policy_sessions=0)
     expect_silence(call.caller)
-    assert "5063" in own_stage.daemon.ask(f"diagnose {call.phone.address}")
+
+
+def test_diagnose_gives_the_pcrfs_reason(own_stage):
+    start(own_stage).script = lambda request: refusal(5065)
+    call = Call(own_stage.enrol(), own_stage.core)
+    call.dial(sdp(audio()))
+    answer_unseen(call, 183)
+    expect_failure(call.phone, call.invite, 500)
+    assert "5065" in own_stage.daemon.ask(f"diagnose {call.phone.address}")
 
 
 def test_an_acceptable_bandwidth_is_proposed_in_a_488(own_stage):
@@ -149,7 +157,7 @@ def test_a_request_for_a_lost_phone_has_the_pcrf_restore_it(own_stage):
     own_stage.refresh(phone, granted=0)
     refused(core, request, 404)
     aar = pcrf.next("AAR")
-    assert (aar["Rx-Request-Type"], aar["Subscription-Id"]["Subscription-Id-Data"]) == (2, IMSI)
+    assert (aar["Rx-Request-Type"], aar["Subscription-Id"].get("Subscription-Id-Data")) == (2, IMSI)
 
 
 @pytest.mark.parametrize("claimed, status", [(IMSI, 200), ("001010000000001", 403)])

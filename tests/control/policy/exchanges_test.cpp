@@ -94,10 +94,11 @@ TEST_F(Exchanges, VideoComesAndGoesAndTheFarEndHolds_RX05_11) {
   after_grant(Side::access);
   EXPECT_EQ(latest.components, (Components{model::audio(true), model::video(true)}));
   const std::string no_video = "m=video 0 RTP/AVPF 99\r\n";
+  const std::string holding = model::peer_audio + "a=sendonly\r\n" + no_video;
+  const std::string held = model::ue_audio + "a=recvonly\r\n" + no_video;
   for (const bool first : {true, false}) {
-    const Packet invite =
-        down(alice, with_peer_sdp(core.request("INVITE", call.far), model::peer_audio + "a=sendonly\r\n" + no_video));
-    granted_up(with_ue_sdp(alice.response(invite, 200), model::ue_audio + "a=recvonly\r\n" + no_video));
+    const Packet invite = down(alice, with_peer_sdp(core.request("INVITE", call.far), holding));
+    granted_up(with_ue_sdp(alice.response(invite, 200), held));
     Components expected{model::audio(false, FlowStatus::enabled_downlink)};
     if (first) expected.push_back(model::removed(2, policy::MediaType::video));
     EXPECT_EQ(latest.components, expected);
