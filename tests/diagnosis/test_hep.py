@@ -26,7 +26,7 @@ def test_kamailio_reads_both_sides_of_a_registration(lab):
     log = lab.folder / "kamailio.log"
     script = Path(__file__).with_name("collector.cfg")
     kamailio = lab.home.start(["kamailio", "-DD", "-E", "-Y", lab.folder, "-f", script,
-                               "-A", f'DATABASE="flatstore:{lab.folder}"'], lab.folder, log)
+                               "-w", lab.folder], lab.folder, log)
     lab.owned.callback(kamailio.wait, PATIENCE)
     lab.owned.callback(kamailio.terminate)
     wait_for(lambda: kamailio.poll() is not None or ":9060" in lab.home.run("ss -lun"), "Kamailio to listen")
