@@ -38,9 +38,14 @@ Duration WaitingRoom::delay_of(Lane lane) const {
   return lane == Lane::requests ? settings_.request_delay : settings_.registration_delay;
 }
 
+size_t WaitingRoom::work_up_to(Lane lane) const {
+  const size_t ongoing = queue(Lane::dialogs).messages.size();
+  return size_up_to(lane) - ongoing + ongoing / messages_per_request;
+}
+
 // What waits in a better lane is served first, so it counts too.
 bool WaitingRoom::is_late(Lane lane) const {
-  const bool is_long = size_up_to(lane) >= settings_.min_queue;
+  const bool is_long = work_up_to(lane) >= settings_.min_queue;
   for (size_t index = 0; index <= static_cast<size_t>(lane); ++index) {
     const Queue& ahead = queues_[index];
     // The last quarter is for what cannot be refused, such as responses.
@@ -66,7 +71,7 @@ std::optional<WaitingRoom::Message> WaitingRoom::take() {
   }
   for (const Lane lane : {Lane::registrations, Lane::requests}) {
     const std::deque<Message>& messages = queue(lane).messages;
-    if (for_overdue_ == 0 || messages.empty() || size_up_to(lane) <= settings_.min_queue) continue;
+    if (for_overdue_ == 0 || messages.empty() || work_up_to(lane) <= settings_.min_queue) continue;
     if (now_ - messages.front().arrived <= patience * delay_of(lane)) continue;
     --for_overdue_;
     return pop(lane, true);

@@ -26,6 +26,9 @@ class WaitingRoom {
   /// New work is given up after this many times its lane's delay, which is still before its sender repeats it.
   static constexpr int patience = 4;
 
+  /// About so many messages follow a new request, so each counts as that much less.
+  static constexpr size_t messages_per_request = 8;
+
   struct Message {
     Flow flow;
     Time arrived;
@@ -65,6 +68,8 @@ class WaitingRoom {
     for (size_t index = 0; index <= static_cast<size_t>(lane); ++index) size += queues_[index].messages.size();
     return size;
   }
+  /// The work that waits in `lane` and the better ones, in new requests.
+  size_t work_up_to(Lane lane) const;
   size_t capacity_bytes() const { return size_t{settings_.queue_megabytes} << 20; }
   Duration delay_of(Lane lane) const;
   Message pop(Lane lane, bool overdue);

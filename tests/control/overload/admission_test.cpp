@@ -20,10 +20,10 @@ class Behind : public Network {
 
   /// What comes next has waited so long in a ring.
   void delay_by(Duration delay, uint32_t run = 300) { node.report({node.now - delay, run}); }
-  /// Also leaves one message of a dialog waiting, so that there is a queue.
+  /// Also leaves messages of dialogs waiting, so that there is a queue.
   void queue_for(Duration delay, uint32_t run = 300) {
     delay_by(delay, run);
-    node.receive(bob.flow_on(bob.sa), "\r\n\r\n");
+    for (int count = 0; count < 8; ++count) node.receive(bob.flow_on(bob.sa), "\r\n\r\n");
   }
   std::string catch_up() {
     do {
@@ -95,6 +95,15 @@ TEST_F(Behind, AShortQueueIsServedHoweverLate) {
   delay_by(10s, 0);
   for (int count = 0; count < 4; ++count) alice.send(alice.request("MESSAGE"));
   EXPECT_EQ(catch_up(), "ue:503 MESSAGE, core:MESSAGE, core:MESSAGE, core:MESSAGE / overload_requests");
+}
+
+TEST_F(Behind, AClosedLoopsMessagesUnderWayDoNotMakeItsQueueLong) {
+  node.settings.overload.min_queue = 256;
+  delay_by(1s);
+  for (int count = 0; count < 512; ++count) node.receive(bob.flow_on(bob.sa), "\r\n\r\n");
+  for (int count = 0; count < 128; ++count) alice.send(alice.request("MESSAGE"));
+  catch_up();
+  EXPECT_EQ(node[Counter::client_transactions], 128U);
 }
 
 TEST_F(Behind, ARefusalLeavesNoStateAndItsRetryAfterIsSpread) {
