@@ -39,8 +39,9 @@ void add_admission_keys(std::vector<Key>& keys, control::OverloadSettings& overl
                                 "The same for new requests from and to registered UEs.")));
   keys.push_back(reloadable(key("overload.dialog_delay_ms", overload.dialog_delay, delay,
                                 "The same for requests in dialogs and answers to challenges.")));
-  keys.push_back(reloadable(key("overload.min_queue", overload.min_queue, whole_number<uint32_t>(1, 1'000'000),
-                                "Nothing is refused for delay while fewer new requests wait. Eight other messages count as one.")));
+  keys.push_back(reloadable(
+      key("overload.min_queue", overload.min_queue, whole_number<uint32_t>(1, 1'000'000),
+          "Nothing is refused for delay while fewer new requests wait. Eight other messages count as one.")));
   keys.push_back(key("overload.queue_megabytes", overload.queue_megabytes, whole_number<uint32_t>(1, 1024),
                      "The size of each of a shard's three queues."));
   keys.push_back(reloadable(

@@ -29,6 +29,7 @@ GENERATOR_OPTIONS: Command = ["--window", 128, "--kept-answers", 65536, "--t1", 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--factor", type=float, default=3, help="the load offered, in times the capacity")
     parser.add_argument("--rivals", type=int, default=3, help="busy loops on pcscfd's core")
+    parser.add_argument("--seconds", type=float, default=10, help="of each phase of calls; 3 with --quick")
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ def judge(name: str, phase: Phase, capacity: float, factor: float) -> dict[str, 
 
 
 def run(arguments: argparse.Namespace) -> dict[str, float]:
-    seconds, callers = (3, 10_000) if arguments.quick else (10, 40_000)
+    seconds = min(arguments.seconds, 3) if arguments.quick else arguments.seconds
+    callers = int(4000 * seconds)
     batch, storm = callers * 3 // 2, callers * 4
     first = EMERGENCY_PHONES + callers
     calling = f"first={EMERGENCY_PHONES} phones={callers} duration={seconds}"
@@ -108,7 +110,7 @@ def run(arguments: argparse.Namespace) -> dict[str, float]:
                   ["register", "call", "call", "call", "register", "register", "call"])
         rig.run_within_capacity("", f"phones={first}")
         # Until transactions end as fast as they begin.
-        rig.run_within_capacity("", f"{calling} duration=5.5")
+        rig.run_within_capacity("", f"{calling} duration={min(5.5, 2 * seconds)}")
         calls = rig.run_within_capacity("calls, closed loop", calling).completed
         call_surge = rig.run("calls, open loop", f"{calling} {surge} rate={factor * calls}")
         registrations = rig.run_within_capacity("registrations, closed loop",

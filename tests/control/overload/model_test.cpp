@@ -19,7 +19,7 @@ class ShardModel {
   static constexpr size_t burst = 64;
   static constexpr char last_step = 10;
   static constexpr char refusal_ack = 11;
-  // Together 51 us for a call, and 5.5 us for refusing one.
+  // Together the 51 us that a call takes. Their split is assumed, and with it the 5.5 us for refusing one.
   static constexpr Nanos per_frame = 1000ns;
   static constexpr Nanos per_message = 3000ns;
   static constexpr Nanos per_invite = 9000ns;
