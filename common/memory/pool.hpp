@@ -7,6 +7,7 @@
 #include <new>
 #include <utility>
 
+#include "common/memory/allocation_fault.hpp"
 #include "common/memory/lazy_array.hpp"
 
 namespace pcscf {
@@ -34,14 +35,19 @@ class Pool {
   /// Null when the pool is full.
   template <class... Arguments>
   T* create(Arguments&&... arguments) {
-    if (full()) return nullptr;
+    return full() || allocation_is_to_fail() ? nullptr : &create_in_room(std::forward<Arguments>(arguments)...);
+  }
+
+  /// For a pool that is known not to be full.
+  template <class... Arguments>
+  T& create_in_room(Arguments&&... arguments) {
     const bool reuse = size_ < touched_;
     Slot& slot = slots_[reuse ? first_free_ : touched_++];
     if (reuse) first_free_ = slot.next_free;
     ++slot.generation;
     ++size_;
     ASAN_UNPOISON_MEMORY_REGION(slot.storage, sizeof(T));
-    return new (slot.storage) T(std::forward<Arguments>(arguments)...);
+    return *new (slot.storage) T(std::forward<Arguments>(arguments)...);
   }
 
   void destroy(T& object) {

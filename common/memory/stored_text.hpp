@@ -8,6 +8,8 @@
 #include <string_view>
 #include <utility>
 
+#include "common/memory/allocation_fault.hpp"
+
 namespace pcscf {
 
 /// Outlives all text stored under it.
@@ -35,7 +37,8 @@ class StoredFields {
   [[nodiscard]] bool assign(TextBudget& budget, const Values& values) {
     size_t bytes = sizeof(Block);
     for (const std::string_view value : values) bytes += value.size();
-    auto* const block = static_cast<Block*>(budget.used_bytes + bytes <= budget.limit_bytes ? malloc(bytes) : nullptr);
+    const bool has_room = budget.used_bytes + bytes <= budget.limit_bytes && !allocation_is_to_fail();
+ auto* const block = static_cast<Block*>(has_room ? malloc(bytes) : nullptr);
     if (block == nullptr) return false;
 
     budget.used_bytes += bytes;

@@ -27,7 +27,7 @@ Ue* UeTable::find_called_back(const Flow& arrival) const {
 
 Association& UeTable::associate(Ue& ue, const Flow& flow) {
   // There are as many of these as UEs.
-  if (ue.association == nullptr) ue.association = associations_.create();
+  if (ue.association == nullptr) ue.association = &associations_.create_in_room();
   const StreamId earlier = std::exchange(ue.association->flow, flow).stream;
   if (earlier != flow.stream) {
     if (earlier != StreamId::none) context_.output.hold(earlier, false);

@@ -36,7 +36,7 @@ KeySchedules::KeySchedules(uint32_t max_keys) : aes_cbc_(max_keys), hmac_only_(m
 
 KeyId KeySchedules::add(const CodePath& code, const EspKeys& keys) {
   const auto add_to = [&](auto& pool, Kind kind) {
-    return KeyId{pool.index_of(*pool.create(code, keys)) * kinds + static_cast<uint32_t>(kind)};
+    return KeyId{pool.index_of(pool.create_in_room(code, keys)) * kinds + static_cast<uint32_t>(kind)};
   };
   if (is_galois(keys.algorithms())) return add_to(galois_, Kind::galois);
   if (keys.algorithms().cipher == Cipher::aes_cbc) return add_to(aes_cbc_, Kind::aes_cbc);

@@ -22,7 +22,7 @@ class OpensslEngine final : public SoftwareEngine {
     if (keys_.full() || (cipher != nullptr && !cipher->available()) || (hmac != nullptr && !hmac->available())) {
       return std::nullopt;
     }
-    return KeyId{keys_.index_of(*keys_.create(keys))};
+    return KeyId{keys_.index_of(keys_.create_in_room(keys))};
   }
 
   void remove_key(KeyId key) override {

@@ -69,7 +69,7 @@ Reassembler::Datagram& Reassembler::find_or_begin(const IpHeader& fragment, Time
   const uint64_t source_key = keyed_hash(hash_key_, &source, sizeof source);
   if (size() >= per_source_) make_room_for_source(source_key);
   if (datagrams_.full()) give_up(*oldest_, Counter::ip_reassembly_evicted);
-  Datagram& datagram = *datagrams_.create(fragment, now + timeout);
+  Datagram& datagram = datagrams_.create_in_room(fragment, now + timeout);
   datagram.scope = scope;
   index_.insert(key, datagrams_.index_of(datagram));
   by_source_.insert(source_key, datagrams_.index_of(datagram));

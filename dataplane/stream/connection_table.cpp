@@ -25,7 +25,7 @@ Connection* ConnectionTable::create(const Flow& flow, bool from_ue) {
     counters_.add(*refusal);
     return nullptr;
   }
-  Connection& connection = *pool_.create();
+  Connection& connection = pool_.create_in_room();
   const uint32_t slot = slot_of(connection);
   last_serial_ = last_serial_ % (UINT64_MAX / first_stream_id) + 1;
   connection.flow = flow;

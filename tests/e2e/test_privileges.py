@@ -56,8 +56,10 @@ def test_another_account_serves_calls_and_hands_the_interfaces_back(lab, open_fo
 
 
 @needs_root
-def test_a_folder_of_another_account_stops_the_start(lab, open_folder):
-    with pytest.raises(AssertionError, match=r"give \S+ \(node.state_dir\) to node.user"):
+def test_state_that_another_account_left_stops_the_start(lab, open_folder):
+    (open_folder / "left-by-root").touch(0o600)
+    os.chown(open_folder, pwd.getpwnam("nobody").pw_uid, -1)
+    with pytest.raises(AssertionError, match=r"give \S+/left-by-root \(node.state_dir\) to node.user"):
         lab.wire().start(node={"user": "nobody", "run_dir": f"{open_folder}/run", "state_dir": str(open_folder)})
 
 
