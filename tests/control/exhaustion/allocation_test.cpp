@@ -25,12 +25,13 @@ class Story final : StoredNetwork {
       call_out();
       call_in();
       return true;
-    } catch (const std::runtime_error&) {
+    } catch (const std::runtime_error& error) {
+      interruption_ = error.what();
       return false;
     }
   }
 
-  std::string refusals() { return node.refusals(); }
+  std::string refusals() { return std::exchange(interruption_, "") + ' ' + node.refusals(); }
 
   /// Lets the transactions of a failed attempt end.
   void pause() {
@@ -113,6 +114,8 @@ class Story final : StoredNetwork {
     to_core(reply(to_alice(core.request("BYE", leg)), 200));
   }
 
+  /// It has the refusals that the node had counted by then.
+  std::string interruption_;
   std::set<policy::SessionId> open_at_server_;
 };
 
