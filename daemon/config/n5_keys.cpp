@@ -17,7 +17,7 @@ Type<http2::Uri> api_root() {
 
 void add_n5_keys(std::vector<Key>& keys, n5::Settings& n5) {
   const auto file = any_text("path", 1024);
-  const auto milliseconds = duration(Duration{1}, 100, 60'000);
+  const auto milliseconds = duration(Duration{1}, 100, 25'000);
   keys.push_back(list_key("n5.servers", n5.servers, {0, 16}, api_root(),
                           "The API roots of the PCFs, tried in order for a new session. Unset, there is no N5."));
   keys.push_back(

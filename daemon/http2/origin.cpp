@@ -45,7 +45,8 @@ std::function<void()> Origin::request(const Uri& uri, Message message, ResultHan
   connect();
   if (state_ == State::up) return connection_->request(uri, std::move(message), std::move(done));
   const auto waiter = std::make_shared<Waiter>(Waiter{uri, std::move(message), std::move(done)});
-  if (state_ == State::resting) {
+  // A configured server that has failed is down until it has greeted us again.
+  if (state_ == State::resting || (setup_.on_state && !failure_.empty())) {
     turn_away(*waiter, failure_);
   } else {
     waiters_.push_back(waiter);
@@ -84,6 +85,7 @@ void Origin::try_address(size_t index, const std::string& why_not_last) {
 void Origin::on_ready() {
   state_ = State::up;
   connected_since_ = steady_now();
+failure_.clear();
   if (setup_.on_state) setup_.on_state(true, "");
   for (const auto& waiter : std::exchange(waiters_, {})) {
     if (waiter->done) {

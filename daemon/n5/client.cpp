@@ -14,7 +14,7 @@ class Client final : public daemon::PolicyClient {
  public:
   Client(Settings settings, const daemon::DnsSettings& dns, daemon::Health& health, daemon::NoticeHandler on_notice)
       : settings_(std::move(settings)),
-        counters_(health.counters.add<Counters>()),
+        health_(health), counters_(health.counters.add<Counters>()),
         pcfs_(settings_, dns, thread_.io(), health.peers),
         notifications_(settings_, thread_.io(), counters_, std::move(on_notice)),
         operations_(settings_, thread_.io(), counters_, pcfs_, notifications_) {
@@ -25,7 +25,10 @@ class Client final : public daemon::PolicyClient {
 
   void send(policy::Request request, daemon::PolicyCallback done) override {
     asio::post(thread_.io(), [this, request = std::move(request), done = std::move(done)]() mutable {
-      operations_.start(std::move(request), std::move(done));
+      // The sessions of a node that is fenced may be in use at the other.
+      if (!daemon::is_serving(health_.role))
+        return done({.id = request.id, .outcome = policy::Outcome::unreachable, .reason = "this node is not serving"});
+operations_.start(std::move(request), std::move(done));
     });
   }
 
@@ -37,18 +40,24 @@ class Client final : public daemon::PolicyClient {
                return network.contains(address);
              });
     };
-    const Endpoint local{settings_.notify_address.at(0), settings_.notify_port};
+    const auto handle = [this](const http2::Message& request, const http2::Responder& respond) {
+      // Sessions that are still being restored are not to be denied.
+      if (!daemon::is_serving(health_.role)) return respond({.status = 503});
+      notifications_.handle(request, respond);
+    };
+const Endpoint local{settings_.notify_address.at(0), settings_.notify_port};
     try {
       server_.emplace(thread_.io(), local,
                       http2::Server::Setup{server_tls_ ? &*server_tls_ : nullptr, settings_.ping_interval, admits,
                                            [this] { counters_.add(Counter::n5_connections_refused); },
-                                           std::bind_front(&Notifications::handle, &notifications_)});
+                                           handle});
     } catch (const std::system_error& error) {
       throw std::system_error(error.code(), "cannot listen on " + local.to_string() + " (n5.notify_port)");
     }
   }
 
   const Settings settings_;
+const daemon::Health& health_;
   Counters& counters_;
   daemon::EventThread thread_;
   Pcfs pcfs_;

@@ -39,12 +39,8 @@ class Node {
   const nlohmann::json* value_;
 };
 
-nlohmann::json parse_body(std::string_view body) {
-  const auto is_shallow = [](int depth, auto /*event*/, const nlohmann::json& /*value*/) {
-    return depth <= max_json_depth;
-  };
-  return nlohmann::json::parse(body, is_shallow, false);
-}
+// Neither parsing nor destroying recurses, so any depth is safe.
+nlohmann::json parse_body(std::string_view body) { return nlohmann::json::parse(body, nullptr, false); }
 
 // TS 29.571: a decimal number, a space and a unit.
 std::optional<uint64_t> parse_bit_rate(std::string_view text) {

@@ -10,7 +10,6 @@
 
 namespace pcscf::n5 {
 
-inline constexpr int max_json_depth = 32;
 /// Of each list in a body; further items are ignored.
 inline constexpr size_t max_list_items = 64;
 

@@ -51,16 +51,14 @@ void Notifications::handle(const http2::Message& request, const http2::Responder
   if (request.method != "POST") return refuse(405, "METHOD_NOT_ALLOWED");
   auto notice = (operation == "/notify" ? decode_notification : decode_termination)(request.body);
   if (!notice) return refuse(400, "INVALID_MSG_FORMAT");
-  if (pending_ == settings_.max_requests) {
+  if (pending_.use_count() > settings_.max_requests) {
     counters_.add(Counter::limit_n5_requests);
     return respond(problem(503, "NF_CONGESTION"));
   }
 
-  ++pending_;
   notice->id = policy::SessionId{id};
-  handler_(std::move(*notice), [this, respond](bool known) {
+  handler_(std::move(*notice), [this, respond, share = pending_](bool known) {
     asio::post(io_, [this, respond, known] {
-      --pending_;
       counters_.add(known ? Counter::n5_notifications : Counter::n5_unknown_sessions);
       respond(known ? http2::Message{.status = 204} : problem(404, "CONTEXT_NOT_FOUND"));
     });

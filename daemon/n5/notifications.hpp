@@ -2,6 +2,7 @@
 #pragma once
 
 #include <asio/io_context.hpp>
+#include <memory>
 
 #include "daemon/http2/message.hpp"
 #include "daemon/n5/counters.hpp"
@@ -24,7 +25,8 @@ class Notifications {
   Counters& counters_;
   const daemon::NoticeHandler handler_;
   const std::string origin_;
-  uint32_t pending_ = 0;
+  /// Each reply holds a share, so one that is dropped uncalled frees its place too.
+  const std::shared_ptr<char> pending_ = std::make_shared<char>();
 };
 
 }  // namespace pcscf::n5

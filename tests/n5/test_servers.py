@@ -1,5 +1,7 @@
 """PCFs that are several, slow, elsewhere or behind TLS."""
 
+import signal
+
 import pytest
 
 from lab.certificate import make_certificate
@@ -30,6 +32,15 @@ def test_a_new_session_goes_on_to_the_pcf_that_can_take_it(lab):
     first = Pcf(lab)
     stage.daemon.await_log(f"peer_down cleared for n5 {first.root}")
     stage.call(first)
+
+
+def test_a_pcf_that_hangs_is_passed_over_while_it_is_tried_again(lab):
+    first, second = pcfs = two_pcfs(lab)
+    first.process.send_signal(signal.SIGSTOP)
+    stage = Stage(lab, pcfs, n5={"ping_interval_ms": 1500})
+    stage.daemon.await_log(f"peer_down raised for n5 {first.root}")
+    stage.call(second)
+    assert stage.daemon.counters()["n5_timeouts"] == 0
 
 
 def test_a_refused_stream_and_a_goaway_lose_nothing(lab):
