@@ -75,8 +75,8 @@ void write_until_stopped(LogState& state) {
 }
 
 void submit_line(LogState& state, std::unique_lock<std::mutex>& lock, LogLevel level, std::string_view message,
-                 const LogFields& fields) {
-  state.backlog.add(system_clock::now(), level, message, fields);
+                 const LogFields& fields, bool vital = false) {
+  state.backlog.add(system_clock::now(), level, message, fields, vital);
   state.changed.notify_all();
   while (!state.has_writer && !state.backlog.empty()) write_next_line(state, lock);
 }
@@ -93,7 +93,7 @@ void log(LogLevel level, std::string_view message, const LogFields& fields, std:
 
 void log_always(std::string_view message, const LogFields& fields) {
   std::unique_lock lock(log_state().mutex);
-  submit_line(log_state(), lock, LogLevel::info, message, fields);
+  submit_line(log_state(), lock, LogLevel::info, message, fields, true);
 }
 
 void set_log_level(LogLevel least) { log_state().least = least; }

@@ -38,7 +38,7 @@ class StoredFields {
     size_t bytes = sizeof(Block);
     for (const std::string_view value : values) bytes += value.size();
     const bool has_room = budget.used_bytes + bytes <= budget.limit_bytes && !allocation_is_to_fail();
- auto* const block = static_cast<Block*>(has_room ? malloc(bytes) : nullptr);
+    auto* const block = static_cast<Block*>(has_room ? malloc(bytes) : nullptr);
     if (block == nullptr) return false;
 
     budget.used_bytes += bytes;

@@ -32,7 +32,8 @@ void Gate::take(const Flow& flow, std::string_view text) {
   if (flow.sa_set && set == nullptr) return serve(arrival);
   // SigComp keeps a message's state only if the compartment is open by the time this call returns.
   if (flow.coding == Coding::sigcomp) parts_.ues.note_compressed(flow);
-  Ue* const ue = set != nullptr ? set->ue : parts_.ues.find_associated(flow);
+  Ue* ue = set != nullptr ? set->ue : parts_.ues.find_associated(flow);
+  if (ue == nullptr && !arrival.glance.may_begin_work()) ue = parts_.ues.find_called_back(flow);
   if (ue != nullptr && !ue->is_anonymous()) {
     arrival.ue = ue;
     return take_from_ue(arrival);

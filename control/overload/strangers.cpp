@@ -18,7 +18,11 @@ void Gate::take_from_stranger(const Incoming& arrival) {
   const bool held_up = begins_work && (closed_pool || room_.must_wait(Lane::registrations));
   if (within_limits && !held_up) return serve(arrival);
 
-  if (begins_work && arrival.glance.claims_emergency(emergency) && grant_emergency(arrival)) return serve(arrival);
+  // With priority it would also be stored beyond the part of the text budget that is open to strangers.
+  constexpr size_t largest_with_priority = 8192;
+  if (begins_work && arrival.text.size() <= largest_with_priority && arrival.glance.claims_emergency(emergency) &&
+      grant_emergency(arrival))
+    return serve(arrival);
   if (!within_source) return drop_and_note(arrival, Counter::limit_source_clear);
   if (!begins_work) return drop(Counter::limit_clear);
   if (answers_challenge(arrival)) return take_ongoing(arrival);

@@ -104,7 +104,8 @@ bool tell_server(Policy& state, PolicyCall& call) {
     session = state.sessions.create(call.id, *call.interface, policy::Purpose::call, call.session->ue->address,
                                     call.session->emergency);
     if (session == nullptr) {
-      do_without_server(state, call);
+      // An offer's request has no transaction to fail yet. Its answer will be judged.
+      if (!call.asked.preliminary) do_without_server(state, call);
       return false;
     }
     session->call = state.calls.handle_of(call);

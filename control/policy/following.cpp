@@ -84,7 +84,6 @@ bool follow_request(Policy& state, PolicyCall& call, const sip::Message& request
   Fork* const fork = fork_of(state, call, request, sender);
   if (fork == nullptr || fork->ended || call.session->cancelled) return false;
   const sip::Method method = request.method();
-  if (method == sip::Method::bye) end_fork(state, call, *fork);
   if (method == sip::Method::ack && fork->confirmed) fork->acknowledged = true;
   if (method != sip::Method::ack && !may_carry_offer(method)) return false;
 
@@ -121,6 +120,10 @@ bool follow_response(Policy& state, PolicyCall& call, const ClientTransaction& c
 
   bool changed = follow_gates(state, call, *fork, response, sender == Sender::peer);
   if (confirms) {
+    // The first to answer wins, so those that have answered are kept in that order.
+    const auto at = call.forks.begin() + (fork - call.forks.data());
+    std::rotate(at, at + 1, call.forks.end());
+    fork = &call.forks.back();
     // TS 29.214 A.2 and A.3.2: the gates open, and what the other forks had goes.
     changed = call.forked || fork->gates != policy::Gates{} || fork->untold;
     fork->gates = {};
@@ -137,6 +140,8 @@ bool follow_response(Policy& state, PolicyCall& call, const ClientTransaction& c
       changed = true;
     }
   }
+  // Without an answer that can be read, the call counts as its offer.
+  if (confirms && !fork->sdp.is_agreed()) fork->kbps = policy::demand_kbps({call.initial_offer.view(), {}});
   if (status >= 200) fork->sdp.on_success(name);
   return changed && tell_of(state, call, *fork);
 }

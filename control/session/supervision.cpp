@@ -3,6 +3,7 @@
 #include "control/media/body.hpp"
 #include "control/media/media_policy.hpp"
 #include "control/media/sdp.hpp"
+#include "control/policy/call_policy.hpp"
 #include "control/release/release.hpp"
 
 namespace pcscf::control {
@@ -71,6 +72,7 @@ void track_request(const ProcedureParts& parts, const SessionTable::Match& match
   if (request.method() == sip::Method::invite) dialog.answered_in_prack = false;
   if (request.method() == sip::Method::prack && !SdpBodies(request).session().empty()) dialog.answered_in_prack = true;
   const auto cause = request.method() == sip::Method::ack ? std::exchange(dialog.release_on_ack, {}) : std::nullopt;
+  if (request.method() == sip::Method::bye) note_released(parts.context, *match.session, &dialog);
   parts.sessions.on_dialog_request(match, request, sender);
   if (cause) release_dialog(parts, match, {*cause});
 }

@@ -71,7 +71,11 @@ void ServerTransactions::respond(ServerTransaction& server, uint16_t status, std
 
   // The sender of a 2xx retransmits it itself.
   const bool reliable = server.peer.is_reliable();
-  if (accepts || reliable || !context_.store(server.message, response)) server.message.clear();
+  // A stranger chooses the size of our answer, and must not fill the text budget with it.
+  constexpr size_t most_for_a_stranger = 4096;
+  const bool too_dear = status >= 300 && server.peer.flow.side == Side::access && !server.peer.charged_to &&
+                        response.size() > most_for_a_stranger;
+  if (accepts || reliable || too_dear || !context_.store(server.message, response)) server.message.clear();
 
   const TimerProfile& timers = *server.peer.timers;
   if (status < 200) {

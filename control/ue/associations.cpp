@@ -38,7 +38,12 @@ Association& UeTable::associate(Ue& ue, const Flow& flow) {
 
 Ue* UeTable::admit_anonymous(const Flow& arrival, Port contact_port) {
   const uint64_t key = make_ue_key(context_.token_key, arrival);
-  const bool has_room = anonymous_count_ < context_.settings.emergency.max_unregistered && find(key) == nullptr;
+  // One sender must not take every place by changing its port.
+  constexpr uint32_t most_at_an_address = 64;
+  uint32_t here = 0;
+  for_each_at(arrival.remote.address, [&here](const Ue& other) { here += other.is_anonymous() ? 1 : 0; });
+  const bool has_room = anonymous_count_ < context_.settings.emergency.max_unregistered && here < most_at_an_address &&
+                        find(key) == nullptr;
   Ue* const ue = has_room ? find_or_create(key, arrival.remote.address, {}) : nullptr;
   if (ue == nullptr) return nullptr;
   ++anonymous_count_;

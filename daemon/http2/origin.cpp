@@ -85,7 +85,7 @@ void Origin::try_address(size_t index, const std::string& why_not_last) {
 void Origin::on_ready() {
   state_ = State::up;
   connected_since_ = steady_now();
-failure_.clear();
+  failure_.clear();
   if (setup_.on_state) setup_.on_state(true, "");
   for (const auto& waiter : std::exchange(waiters_, {})) {
     if (waiter->done) {

@@ -21,8 +21,8 @@ bool Backlog::admit(Place place, LogLevel level, std::string_view message) {
   return false;
 }
 
-void Backlog::add(Moment now, LogLevel level, std::string_view message, const LogFields& fields) {
-  if (bytes_ >= max_bytes) return note_lost();
+void Backlog::add(Moment now, LogLevel level, std::string_view message, const LogFields& fields, bool vital) {
+  if (bytes_ >= (vital ? 16 : 1) * max_bytes) return note_lost();
   bytes_ += lines_.emplace_back(format_line(format_, now, level, message, fields)).size();
 }
 

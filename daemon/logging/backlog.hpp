@@ -26,7 +26,8 @@ class Backlog {
 
   /// Whether `place` may log now. If not, a later `tick` tells of it.
   bool admit(Place place, LogLevel level, std::string_view message);
-  void add(Moment now, LogLevel level, std::string_view message, const LogFields& fields);
+  /// A `vital` line may draw on a reserve of fifteen times `max_bytes`.
+  void add(Moment now, LogLevel level, std::string_view message, const LogFields& fields, bool vital = false);
   /// Once a second. Adds lines that tell what was suppressed or lost.
   void tick(Moment now);
 

@@ -20,6 +20,8 @@ struct Progress {
 
   std::atomic<State> state = State::under_way;
   std::atomic<uint64_t> steps = 0;
+  /// Nobody waits for it any more.
+  std::atomic<bool> abandoned = false;
   /// Set before `state`.
   std::exception_ptr error;
 };
@@ -54,13 +56,15 @@ struct ShardRequests::Waiting {
     const Progress& progress = *request.progress;
     const Progress::State state = progress.state.load(std::memory_order_acquire);
     if (state == Progress::State::under_way) {
+      if (request.call && request.call->is_stopped()) request.progress->abandoned = true;
       const uint64_t steps = progress.steps.load(std::memory_order_relaxed);
       if (std::exchange(request.steps_seen, steps) != steps) {
         request.last_moved = steady_now();
         request.polls_unmoved = 0;
       }
       if (request.call && ++request.polls_unmoved > least_polls && steady_now() - request.last_moved > shard_patience) {
-        std::exchange(request.call, nullptr)->fail("a shard is not responding; the command stays queued for it");
+        std::exchange(request.call, nullptr)
+            ->fail("a shard is not responding; a change may or may not take effect, so check and give it again");
         request.then = nullptr;
       }
       return false;
@@ -86,13 +90,18 @@ ShardRequests::~ShardRequests() = default;
 unsigned ShardRequests::owner_of(const IpAddress& ue) const { return shard_of(bucket_of(ue), count()); }
 
 void ShardRequests::run(unsigned shard, const CallPointer& call, Errands::Step step, std::function<void()> then) {
-  if (call && waiting_->requests.size() >= max_unanswered) return call->fail("a shard is not responding");
+  // Only readers are turned away, so that they cannot keep a change from some of the shards.
+  if (call && call->caller().read_only && waiting_->requests.size() >= max_unanswered)
+    return call->fail("a shard is not responding");
   const auto progress = std::make_shared<Progress>();
   waiting_->requests.push_back({progress, call, std::move(then)});
   shards_[shard].post([progress, work = std::move(step)](const ShardParts& parts) {
     try {
       progress->steps.fetch_add(1, std::memory_order_relaxed);
-      if (!work(parts)) return false;
+      if (!work(parts)) {
+        if (progress->abandoned) throw std::runtime_error("stopped");
+        return false;
+      }
       progress->state.store(Progress::State::done, std::memory_order_release);
     } catch (const std::exception&) {
       progress->error = std::current_exception();

@@ -14,6 +14,11 @@ void AlarmRules::check(const Readings& readings, const std::vector<dataplane::Li
   check_overload(readings);
   for (const Capacity& capacity : capacities_) check_capacity(readings, capacity);
   check_icv_failures(reading_of(readings, "esp_bad_icv").total);
+  // A store can be too slow for the load without any one write being late.
+  const uint64_t unconfirmed = reading_of(readings, "store_unconfirmed").total;
+  judge(AlarmKind::store_failing, "responses",
+        std::exchange(unconfirmed_, unconfirmed) != unconfirmed ? Condition::bad : Condition::good,
+        "200s to REGISTERs leave before they are stored");
 }
 
 void AlarmRules::check_overload(const Readings& readings) {

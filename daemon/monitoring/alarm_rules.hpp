@@ -37,6 +37,7 @@ class AlarmRules {
   std::vector<Capacity> capacities_;
   Alarms& alarms_;
   Time now_;
+  uint64_t unconfirmed_ = 0;
   std::map<std::pair<AlarmKind, std::string>, Hysteresis> states_;
   /// The total of ICV failures at each check within the window, and at the one before.
   std::deque<std::pair<Time, uint64_t>> icv_totals_;

@@ -14,7 +14,8 @@ class Client final : public daemon::PolicyClient {
  public:
   Client(Settings settings, const daemon::DnsSettings& dns, daemon::Health& health, daemon::NoticeHandler on_notice)
       : settings_(std::move(settings)),
-        health_(health), counters_(health.counters.add<Counters>()),
+        health_(health),
+        counters_(health.counters.add<Counters>()),
         pcfs_(settings_, dns, thread_.io(), health.peers),
         notifications_(settings_, thread_.io(), counters_, std::move(on_notice)),
         operations_(settings_, thread_.io(), counters_, pcfs_, notifications_) {
@@ -28,7 +29,7 @@ class Client final : public daemon::PolicyClient {
       // The sessions of a node that is fenced may be in use at the other.
       if (!daemon::is_serving(health_.role))
         return done({.id = request.id, .outcome = policy::Outcome::unreachable, .reason = "this node is not serving"});
-operations_.start(std::move(request), std::move(done));
+      operations_.start(std::move(request), std::move(done));
     });
   }
 
@@ -45,19 +46,18 @@ operations_.start(std::move(request), std::move(done));
       if (!daemon::is_serving(health_.role)) return respond({.status = 503});
       notifications_.handle(request, respond);
     };
-const Endpoint local{settings_.notify_address.at(0), settings_.notify_port};
+    const Endpoint local{settings_.notify_address.at(0), settings_.notify_port};
     try {
       server_.emplace(thread_.io(), local,
                       http2::Server::Setup{server_tls_ ? &*server_tls_ : nullptr, settings_.ping_interval, admits,
-                                           [this] { counters_.add(Counter::n5_connections_refused); },
-                                           handle});
+                                           [this] { counters_.add(Counter::n5_connections_refused); }, handle});
     } catch (const std::system_error& error) {
       throw std::system_error(error.code(), "cannot listen on " + local.to_string() + " (n5.notify_port)");
     }
   }
 
   const Settings settings_;
-const daemon::Health& health_;
+  const daemon::Health& health_;
   Counters& counters_;
   daemon::EventThread thread_;
   Pcfs pcfs_;

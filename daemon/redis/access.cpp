@@ -101,12 +101,17 @@ std::optional<RedisAccess::Opinion> RedisAccess::ask(const Endpoint& sentinel,
 // A Sentinel that was cut off still names the old master, but under a lower epoch.
 void RedisAccess::ask_all() {
   std::optional<Opinion> newest;
+  size_t answers = 0;
   for (size_t index = 0; index < sentinels_.size(); ++index) {
     const std::optional<Opinion> opinion = ask(settings_.sentinels[index], sentinels_[index]);
+    if (opinion) ++answers;
     if (opinion && (!newest || opinion->epoch > newest->epoch)) newest = opinion;
   }
   const std::lock_guard lock(mutex_);
-  if (!newest || newest->master == master_) return;
+  // Only a majority can lower the epoch, as when all Sentinels were set up anew.
+  if (!newest || (newest->epoch < epoch_ && 2 * answers <= sentinels_.size())) return;
+  epoch_ = newest->epoch;
+  if (newest->master == master_) return;
   health_.peers.forget("redis", master_.to_string());
   master_ = newest->master;
   log(LogLevel::info, "the Redis master is " + master_.to_string());

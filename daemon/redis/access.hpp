@@ -42,6 +42,7 @@ class RedisAccess {
   std::vector<std::optional<RedisConnection>> sentinels_;
   mutable std::mutex mutex_;
   Endpoint master_;
+  uint64_t epoch_ = 0;
   std::jthread thread_;
 };
 

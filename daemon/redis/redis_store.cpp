@@ -45,7 +45,8 @@ for index = 8, #ARGV, 3 do
   redis.call('XADD', log, serial, 'field', field, 'value', value, 'after', last)
   last = serial
 end
-redis.call('XTRIM', log, 'MAXLEN', ARGV[6])
+-- A standby that met a gap during a repair could not catch up, as the records are not whole either.
+if number('whole') == 1 then redis.call('XTRIM', log, 'MAXLEN', ARGV[6]) end
 redis.call('HSET', meta, 'serial', last, 'count', redis.call('HLEN', records))
 return lineage
 )";
@@ -78,14 +79,20 @@ void RedisStore::take_alone() {
 
 std::optional<std::string> RedisStore::load(const Sink& sink) {
   const std::lock_guard lock(mutex_);
-  const Time deadline = steady_now() + load_patience;
+  Time deadline = steady_now() + load_patience;
   for (;;) {
     try {
       take_alone();
-      for (RecordScan scan; !scan.is_done();) sink(scan.next_page(client_, true));
+      for (RecordScan scan; !scan.is_done(); deadline = steady_now() + load_patience)
+        sink(scan.next_page(client_, true));
       return std::nullopt;
     } catch (const RedisError& error) {
-      if (steady_now() >= deadline) return error.what();
+      if (steady_now() >= deadline) {
+        // The first write then starts a repair, which sets aside what was not read.
+        unloaded_ = true;
+        acknowledged_.lineage = 0;
+        return error.what();
+      }
       std::this_thread::sleep_for(Duration{200});
     }
   }
@@ -104,7 +111,10 @@ void RedisStore::write(const Batch& batch, Committed done) {
 }
 
 void RedisStore::store(const Batch& batch) {
-  if (term_ == 0 && !paired_) take_alone();
+  if (term_ == 0 && !paired_) {
+    take_alone();
+    acknowledged_.lineage = 0;
+  }
   if (batch.begins_rewrite) {
     repair_ = Repair::rewriting;
     rewritten_.clear();
@@ -158,13 +168,14 @@ void RedisStore::sweep(Time deadline) {
     RecordScan ahead = sweep_;
     std::vector<Change> obsolete = ahead.next_page(client_, false);
     std::erase_if(obsolete, [this](const Change& change) { return rewritten_.contains(change.key); });
-    for (Change& change : obsolete) change.action = RecordAction::erase;
+    for (Change& change : obsolete) change.action = unloaded_ ? RecordAction::set_aside : RecordAction::erase;
     append(obsolete, ahead.is_done());
     sweep_ = ahead;
   } while (repair_ == Repair::sweeping && !sweep_.is_done() && steady_now() < deadline);
   if (repair_ != Repair::sweeping || !sweep_.is_done()) return;
   repair_ = Repair::none;
   rewritten_ = {};
+  unloaded_ = false;
   counters_.add(redis::Counter::redis_repairs);
 }
 

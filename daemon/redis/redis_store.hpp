@@ -45,6 +45,8 @@ class RedisStore final : public Store {
   uint64_t last_serial_used_ = 0;
   /// Until it has been reported.
   bool lost_writes_ = false;
+  /// Redis may hold records that the shards never got.
+  bool unloaded_ = false;
   Repair repair_ = Repair::none;
   std::unordered_set<RecordKey, RecordKeyHash> rewritten_;
   RecordScan sweep_;

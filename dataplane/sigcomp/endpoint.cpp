@@ -43,7 +43,8 @@ bool Endpoint::open(CompartmentId id) {
     return false;
   }
   const auto bytecode_cost = static_cast<uint32_t>(parts.compressor.bytecode().cost());
-  parts.by_id[index] = &parts.compartments.create_in_room(Peer(bytecode_cost, static_cast<uint8_t>(parts.random.next())));
+  parts.by_id[index] =
+      &parts.compartments.create_in_room(Peer(bytecode_cost, static_cast<uint8_t>(parts.random.next())));
   parts.counters.set(Counter::sigcomp_compartments, parts.compartments.size());
   return true;
 }

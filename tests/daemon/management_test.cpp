@@ -50,8 +50,9 @@ TEST(Commands, TheReadOnlyMayRunNoneThatNeedsFullAccess) {
 TEST(Commands, ASilentShardFailsTheCommand) {
   Health health;
   Errands never_run[1];
-  EXPECT_EQ(answer(R"({"command": ["show", "status"]})", {.shards = never_run, .health = health}),
-            R"({"error":"a shard is not responding; the command stays queued for it"})");
+  EXPECT_EQ(
+      answer(R"({"command": ["show", "status"]})", {.shards = never_run, .health = health}),
+      R"({"error":"a shard is not responding; a change may or may not take effect, so check and give it again"})");
 }
 
 TEST(Commands, ABadRequestGetsAnError) {

@@ -61,6 +61,13 @@ TEST(Backlog, WhatFindsNoRoomIsToldOfOnceThereIsRoom) {
   EXPECT_EQ(drain(backlog), std::vector{"warning: log lines lost count=" + std::to_string(2000 - kept) + '\n'});
 }
 
+TEST(Backlog, TheAuditHasAReserve) {
+  Backlog backlog;
+  for (int i = 0; i < 2000; ++i) backlog.add({}, LogLevel::info, std::string(1000, 'x'), {});
+  backlog.add({}, LogLevel::info, "audit", {}, true);
+  EXPECT_EQ(drain(backlog).back(), "info: audit\n");
+}
+
 TEST(Log, ObeysItsLevelAndItsLimitExceptForTheAudit) {
   testing::internal::CaptureStderr();
   {

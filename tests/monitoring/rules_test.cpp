@@ -69,6 +69,15 @@ TEST_F(Rules, OneOverloadedShardIsEnough) {
   EXPECT_EQ(after(6s), "");
 }
 
+TEST_F(Rules, ResponsesThatKeepLeavingUnstoredAreAnAlarm) {
+  for (uint64_t total = 1; total <= 12; ++total) {
+    set("store_unconfirmed", {total});
+    after(250ms);
+  }
+  EXPECT_EQ(after(0s), "responses");
+  EXPECT_EQ(after(6s), "");
+}
+
 TEST_F(Rules, ATrickleOfIcvFailuresIsNoBurstButKeepsOneGoing) {
   uint64_t total = 0;
   const auto trickle = [&](uint64_t each_second) {

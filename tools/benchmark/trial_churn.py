@@ -70,4 +70,5 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
           f"quarter, {late / 1e6:.1f} MB in the last. Afterwards no state was left.")
     if late > early * (1 + TOLERATED_GROWTH) or succeeded < 0.999 * attempted:
         raise LabError("memory grew by over 2%, or over 0.1% of the procedures failed")
-    return {"phones": len(samples) * arguments.phones, "procedures": succeeded, "early_bytes": early, "late_bytes": late}
+    return {"phones": len(samples) * arguments.phones, "procedures": succeeded, "early_bytes": early,
+            "late_bytes": late}

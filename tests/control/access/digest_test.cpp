@@ -234,6 +234,10 @@ TEST_F(Digest, APhoneThatListensIsCalledBackAndCanHangUpOnThatConnection_Lesson2
   connect_alice(2, 5060);
   Call call = call_to(alice);
   EXPECT_EQ(call.ue.route.front(), "<sip:192.0.2.1:5060;transport=tcp;lr>");
+  // On that connection it is no stranger, whose messages a flood could crowd out.
+  node.settings.overload.clear_per_second = 1;
+  node.wait(2s);
+  for (int count = 0; count < 3; ++count) up(alice, alice.request("INFO", call.ue));
   EXPECT_EQ(outcome_of(alice, alice.request("BYE", call.ue)), "core:BYE / ");
   EXPECT_EQ(outcome_of(alice, alice.request("MESSAGE")), " / unregistered_source");
 }

@@ -189,6 +189,18 @@ TEST_F(Emergency, UnregisteredCallersAreBoundedAndMayRegisterInTheirCall) {
   call_for_help(alice);
 }
 
+TEST_F(Emergency, OneAddressCannotTakeEveryPlaceForUnregisteredCallers) {
+  allow_unregistered();
+  for (uint16_t port = 20'000; port < 20'064; ++port) {
+    bob.source_port = Port{port};
+    up(bob, bob.request("INVITE", sos));
+  }
+  bob.source_port = Port{30'000};
+  EXPECT_EQ(outcome_of(bob, bob.request("INVITE", sos)), "ue:503 INVITE / limit_unregistered_emergency");
+  alice.do_without_ipsec();
+  call_for_help(alice);
+}
+
 TEST_F(Emergency, AnEcscfThatFailsIsFollowedByTheNext_EMG07) {
   attach(alice);
   for (const int status : {480, 302, 503, 0}) {

@@ -63,6 +63,19 @@ TEST_F(Rationed, StrangersLeaveAQuarterOfTheTransactionsToThoseRegistered) {
   EXPECT_EQ(outcome_of(alice, alice.request("MESSAGE")), "core:MESSAGE / ");
 }
 
+TEST_F(Rationed, AStrangersPaddingIsNeitherUrgentNorKept) {
+  const Sip plain = bob.first_register().with("Contact", "<sip:bob@192.0.2.20:7000;sos>");
+  const Sip padded = plain.with("From", plain.get("From") + ";x=" + std::string(20'000, 'x'));
+  limits.clear_per_second = 1;
+  const uint64_t before = node[Counter::stored_text_bytes];
+  bob.send_clear(padded);
+  EXPECT_EQ(outcome_from_core(reply(core.take(), 403)), "ue:403 REGISTER / register_rejected_by_core");
+  EXPECT_LT(node[Counter::stored_text_bytes], before + 1000);
+  EXPECT_EQ(outcome_in_clear(
+                bob, bob.first_register().with("Contact", plain.get("Contact")).with("From", padded.get("From"))),
+            "ue:503 REGISTER / limit_clear");
+}
+
 TEST_F(Rationed, TemporarySetsOfOneSource) {
   limits.source_temporary_sets = 2;
   challenge_at("2001:db8:1::1");

@@ -149,6 +149,24 @@ TEST_F(Exchanges, OfTwoForksThatAnswerTheOneThatIsKeptHasTheBearer) {
   expect_closed();
 }
 
+TEST_F(Exchanges, AForkThatRangFirstButAnsweredSecondDoesNotTakeTheBearer_RX20) {
+  const Packet invite = invite_from_alice();
+  down(alice, Core::response(invite, 180, "late"));
+  granted_down(with_peer_sdp(Core::response(invite, 200, "winner")));
+  Leg late = Leg::of_caller(
+      down(alice, with_peer_sdp(Core::response(invite, 200, "late"), model::peer_audio, "203.0.113.77")));
+  up(alice, alice.request("BYE", late));
+  EXPECT_TRUE(nothing_asked());
+}
+
+TEST_F(Exchanges, AByeThatWeRefuseLeavesTheBearer) {
+  Call call = authorized_call();
+  const Sip bye = alice.request("BYE", call.ue).without("Security-Verify").plus("Subject", "");
+  alice.send(bye.with("Subject", std::string(max_message_size - bye.text().size(), 'x')));
+  EXPECT_EQ(outcome(), "ue:513 BYE / sip_too_large");
+  EXPECT_TRUE(nothing_asked());
+}
+
 TEST_F(Exchanges, ACalledPhonesGatesAreShutUntilItAnswers_MT11_RX18) {
   const Packet invite = down(alice, with_peer_sdp(core.request("INVITE", alice)));
   granted_up(with_ue_sdp(alice.response(invite, 183)).plus("P-Early-Media", "sendrecv"));

@@ -51,6 +51,15 @@ TEST_F(UeLimit, SayingNothingOrAskingInTheAnswerDoesNotEscapeIt) {
             "core:488 INVITE, ue:ACK, ue:BYE / media_over_ue_limit");
 }
 
+TEST_F(UeLimit, ACallWhoseAnswerCannotBeReadCountsAsItsOffer) {
+  for (int call = 0; call < 2; ++call) {
+    const Packet invite = down(alice, with_peer_sdp(core.request("INVITE", alice)));
+    up(alice, alice.response(invite, 200).with_body("application/sdp", "nonsense"));
+  }
+  node.refusals();
+  EXPECT_EQ(outcome_from_core(with_peer_sdp(core.request("INVITE", alice))), "core:488 INVITE / media_over_ue_limit");
+}
+
 TEST_F(UeLimit, AnEmergencyCallIsExempt) {
   node.settings.emergency.next_hops = {{endpoint("198.51.100.3", 6060)}};
   const Packet invite = up(alice, with_ue_sdp(alice.request("INVITE", "urn:service:sos"), model::ue_video));
