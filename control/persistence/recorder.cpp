@@ -67,8 +67,11 @@ std::optional<Record> Recorder::for_waiting_response() {
 }
 
 void Recorder::on_stored(uint64_t count, bool failing) {
+  // Seconds of responses may have gathered behind a store that hung.
+  constexpr unsigned most_at_once = 256;
   journal_.store_is_failing_ = failing;
-  for (auto& waits = journal_.waits_; !waits.empty(); waits.pop_front()) {
+  auto& waits = journal_.waits_;
+  for (unsigned released = 0; released < most_at_once && !waits.empty(); ++released, waits.pop_front()) {
     const Journal::Wait& wait = waits.front();
     const bool is_stored = waits_served_ > 0 && wait.records <= count;
     if (!is_stored && !failing && parts_.context.now < wait.deadline) return;

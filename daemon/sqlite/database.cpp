@@ -3,6 +3,7 @@
 #include <sqlite3.h>
 #include <sys/stat.h>
 
+#include <cerrno>
 #include <system_error>
 
 namespace pcscf::daemon::sqlite {
@@ -54,13 +55,14 @@ std::string_view Statement::bytes(int column) const {
   return {data, static_cast<size_t>(sqlite3_column_bytes(statement_.get(), column))};
 }
 
-Database::Database(const std::string& path) : connection_(nullptr, sqlite3_close) {
+Database::Database(const std::string& path) : path_(path), connection_(nullptr, sqlite3_close) {
   // Not by opening it: closing any descriptor of a file drops the process's locks on it.
   mknod(path.c_str(), S_IFREG | 0600, 0);
   sqlite3* made = nullptr;
   const int result = sqlite3_open_v2(path.c_str(), &made, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
   connection_.reset(made);
   if (result != SQLITE_OK) throw SqliteError(made);
+  if (struct stat status{}; stat(path.c_str(), &status) == 0) inode_ = status.st_ino;
   sqlite3_busy_timeout(made, lock_wait_ms);
   sqlite3_db_config(made, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
 }
@@ -77,10 +79,10 @@ void Database::roll_back() {
 
 void Database::tidy_on_close() { sqlite3_db_config(connection_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr); }
 
+// A path that we may no longer look at proves nothing.
 bool Database::has_moved() const {
-  int moved = 0;
-  sqlite3_file_control(connection_.get(), "main", SQLITE_FCNTL_HAS_MOVED, &moved);
-  return moved != 0;
+  struct stat status{};
+  return stat(path_.c_str(), &status) == 0 ? status.st_ino != inode_ : errno == ENOENT;
 }
 
 }  // namespace pcscf::daemon::sqlite

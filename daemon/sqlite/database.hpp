@@ -62,6 +62,8 @@ class Database {
   bool has_moved() const;
 
  private:
+  std::string path_;
+  uint64_t inode_ = 0;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> connection_;
 };
 

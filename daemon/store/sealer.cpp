@@ -37,7 +37,11 @@ void derive(std::span<uint8_t> out, std::string_view label, const HashKey& key) 
 // Growing would leave copies of keys behind.
 Unsealed::Unsealed() { text_.reserve(preamble_size + control::max_record_size); }
 
-Unsealed::~Unsealed() { wipe(text_.data(), text_.size()); }
+void Unsealed::clear() {
+  wipe(text_.data(), text_.size());
+  text_.clear();
+  bytes = {};
+}
 
 Sealer::Sealer(const HashKey& store_key) {
   if (sodium_init() < 0) throw std::runtime_error("libsodium cannot start");

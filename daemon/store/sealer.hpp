@@ -27,7 +27,9 @@ class Unsealed {
   Unsealed();
   Unsealed(const Unsealed&) = delete;
   Unsealed& operator=(const Unsealed&) = delete;
-  ~Unsealed();
+  ~Unsealed() { clear(); }
+
+  void clear();
 
   uint8_t format = 0;
   Stamp stamp;
