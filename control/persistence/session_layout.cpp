@@ -30,10 +30,9 @@ void describe_dialog(auto& io, auto& dialog) {
   io(3, dialog.peer_cseq);
   io(4, dialog.confirmed);
   io(5, dialog.timed);
-  io(6, dialog.answered_in_prack);
-  io(7, dialog.released);
-  io(8, dialog.call_until);
-  io(9, dialog.subscribed_until);
+  io(6, dialog.released);
+  io(7, dialog.call_until);
+  io(8, dialog.subscribed_until);
 }
 
 // These numbers serve only our own BYE. A side that had sent nothing may since have begun with any number.
@@ -46,7 +45,7 @@ void write_session(FieldWriter& out, const ProcedureParts& parts, const Session&
   for (const Dialog* dialog = session.dialogs; dialog != nullptr; dialog = dialog->next) {
     out.group(dialog_tag, [dialog](FieldWriter& inner) {
       describe_dialog(inner, *dialog);
-      if (dialog->release_on_ack) inner(10, *dialog->release_on_ack);
+      if (dialog->release_on_ack) inner(9, *dialog->release_on_ack);
     });
   }
   out.group(session_policy_tag, [&](FieldWriter& inner) { write_policy(inner, parts, session); });
@@ -59,7 +58,7 @@ void read_session(FieldReader& in, const ProcedureParts& parts, Session& session
     Dialog* const dialog = parts.sessions.restore_dialog(session);
     if (dialog == nullptr) return inner.lack_room();
     describe_dialog(inner, *dialog);
-    if (inner.has(10)) inner(10, dialog->release_on_ack.emplace(), ReleaseCause::administrative);
+    if (inner.has(9)) inner(9, dialog->release_on_ack.emplace(), ReleaseCause::administrative);
     if (dialog->ends() == Time::max()) inner.reject();
     dialog->ue_cseq = cseq_for_bye(dialog->ue_cseq);
     dialog->peer_cseq = cseq_for_bye(dialog->peer_cseq);

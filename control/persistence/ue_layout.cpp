@@ -11,6 +11,7 @@ enum UeTag : uint8_t {
   identity_tag = 2,
   device_tag = 3,
   granted_privilege_tag = 4,
+  unsuited_tag = 6,
   association_tag = 10,
   binding_tag = 11,
   subscription_tag = 12,
@@ -19,7 +20,6 @@ enum UeTag : uint8_t {
 
 void describe_ue(auto& io, auto& ue) {
   io(5, ue.radio);
-  io(6, ue.compression, Ue::Compression::unanswered);
   io(7, ue.previous_in_use);
 }
 
@@ -90,6 +90,7 @@ void write_ue(FieldWriter& out, const ProcedureParts& parts, Ue& ue) {
   out(device_tag, ue.device_key);
   // What the configuration grants is for the configuration to grant again.
   out(granted_privilege_tag, ue.privileged && !is_privileged(parts.context.settings.security, ue));
+  out(unsuited_tag, ue.compression == Ue::Compression::unsuited);
   describe_ue(out, ue);
   write_sets(out, parts, ue);
   if (ue.association != nullptr)
@@ -123,6 +124,9 @@ Ue* read_ue(FieldReader& in, const ProcedureParts& parts, uint64_t ue_key) {
     return nullptr;
   }
 
+  bool is_unsuited = false;
+  in(unsuited_tag, is_unsuited);
+  ue->compression = is_unsuited ? Ue::Compression::unsuited : Ue::Compression::if_asked;
   describe_ue(in, *ue);
   in(granted_privilege_tag, ue->privileged);
   ue->privileged |= is_privileged(parts.context.settings.security, *ue);

@@ -28,6 +28,7 @@ void UeTable::note_use(SaSet& set) {
   Ue& ue = *set.ue;
   if (!ue.previous_in_use || &set != ue.newest) return;
   ue.previous_in_use = false;
+  context_.journal.touch(ue);
   const Time deadline = context_.now + ue.timers(context_.settings).transaction_timeout();
   ue.previous->expires = std::min(ue.previous->expires, deadline);
   wheel_.set(ue.timer, context_.now, ues_.index_of(ue));
@@ -36,6 +37,7 @@ void UeTable::note_use(SaSet& set) {
 void UeTable::on_sa_wear(SaSet& set, SaWear wear) {
   context_.count(wear == SaWear::high ? Counter::sa_worn : Counter::sa_exhausted);
   set.worn = true;
+  context_.journal.touch(*set.ue);
   if (wear == SaWear::high) return;
   set.expires = context_.now;
   settle(*set.ue);

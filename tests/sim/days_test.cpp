@@ -95,7 +95,11 @@ TEST(Days, AThousandPhonesLiveThroughEverythingAndLeaveNothingBehind_SA29toSA40_
 
   story.live(48h);
   const uint64_t registered = network.counters().at("registrations");
+  StoredState& store = network.store();
+  EXPECT_EQ(store.standby_registrations(network.now()), registered);
   story.wind_up();
+  EXPECT_EQ(store.faults(), std::set<std::string>{});
+  EXPECT_EQ(store.size() + store.standby_registrations(network.now()), 0U);
   std::string breaches;
   for (const std::string& breach : story.breaches()) breaches += breach + "\n";
   ASSERT_TRUE(breaches.empty()) << breaches;

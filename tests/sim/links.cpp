@@ -51,6 +51,7 @@ void Network::advance(Time limit) {
   while (!chores_.empty() && chores_.begin()->first <= now_) chores_.extract(chores_.begin()).mapped()();
   while (!in_flight_.empty() && in_flight_.begin()->first <= now_)
     land(in_flight_.extract(in_flight_.begin()).mapped());
+  store_.on_time(now_);
 }
 
 void Network::End::add(const SaSetSpec& spec) {

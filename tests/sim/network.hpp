@@ -9,6 +9,7 @@
 #include "control/pcscf.hpp"
 #include "tests/sim/audit.hpp"
 #include "tests/sim/policy_server.hpp"
+#include "tests/sim/stored_state.hpp"
 #include "tools/sim/core/home_core.hpp"
 #include "tools/sim/phone/phones.hpp"
 #include "tools/sim/tcp/tcp_stack.hpp"
@@ -53,6 +54,7 @@ class Network {
 
   Phones& phones() { return phones_; }
   const PolicyServer& policy_server() const { return policy_server_; }
+  StoredState& store() { return store_; }
   HomeCore& core() { return core_; }
   Terminal& terminal(uint32_t phone) { return terminals_[phone]; }
   void move(uint32_t phone, const IpAddress& address, std::optional<IpAddress> nat);
@@ -152,6 +154,7 @@ class Network {
   Audit& audit_;
   Time now_;
   HashKey token_key_;
+  StoredState store_{setup_.pcscf, token_key_};
   Outside outside_;
   Inside inside_;
   Phones phones_;
