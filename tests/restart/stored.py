@@ -1,8 +1,11 @@
 """The store of a lab's daemon, seen through Python's SQLite."""
 
 import contextlib
+import ctypes
+import hashlib
 import shutil
 import sqlite3
+import struct
 
 from lab.waiting import wait_for
 
@@ -37,3 +40,16 @@ def wait_for_rows(lab, table, count):
 
 def wait_for_alarm(lab, change):
     wait_for(lambda: f"alarm {change}" in lab.daemon.log(), change)
+
+
+def unsealed(key_file, kind, row):
+    """The version and the fields of a row, by what docs/reliability.md says of the format."""
+    record_id, owner, sealed = row
+    secret = bytes.fromhex(key_file.read_text().split()[2])
+    assert sealed[:4] == hashlib.blake2b(b"pcscfd record key id", key=secret, digest_size=16).digest()[:4]
+    key = hashlib.blake2b(b"pcscfd record key", key=secret, digest_size=32).digest()
+    bound, nonce, body = struct.pack("<Bqq", kind, owner, record_id), sealed[4:28], sealed[28:]
+    text, size = ctypes.create_string_buffer(len(body) - 16), ctypes.c_ulonglong
+    decrypt = ctypes.CDLL("libsodium.so.23").crypto_aead_xchacha20poly1305_ietf_decrypt
+    assert decrypt(text, None, None, body, size(len(body)), bound, size(len(bound)), nonce, key) == 0
+    return text.raw[0], text.raw[41:]

@@ -27,11 +27,11 @@ def test_the_files_are_private_and_hold_no_key_or_identity_in_clear(lab):
     vector = lab.core.vectors[phone.private_identity]
     files = list((lab.folder / "state").iterdir())
     assert {path.name for path in files} == {"state.db", "state.db-wal", "store.key", "token.key"}
-    assert len(stored.rows(lab, "ues")) == 1
-    for path in files:
-        assert stat.S_IMODE(path.stat().st_mode) == 0o600
-        for secret in vector.ck, vector.ik, phone.private_identity.encode():
-            assert secret not in path.read_bytes()
+    assert {stat.S_IMODE(path.stat().st_mode) for path in files} == {0o600}
+    version, fields = stored.unsealed(lab.folder / "state/store.key", 1, *stored.rows(lab, "ues"))
+    assert version == 1
+    for secret in vector.ck, vector.ik, phone.private_identity.encode():
+        assert secret in fields and not any(secret in path.read_bytes() for path in files)
 
 
 def test_a_full_disk_raises_an_alarm_and_the_store_catches_up(lab):
