@@ -13,8 +13,11 @@ void Journal::touch(Ue& ue) {
     changed_ues_.add(ue.storage.changed, ue, context_.now + change_delay);
 }
 
+// The policy session of a call in set-up is in its UE's record, which changes when the call is answered or fails.
 void Journal::touch(Session& session) {
-  if (is_on() && !session.pending) changed_sessions_.add(session.storage.changed, session, context_.now + change_delay);
+  if (!is_on() || session.pending) return;
+  if (session.policy && session.storage.id == 0) touch(*session.ue);
+  changed_sessions_.add(session.storage.changed, session, context_.now + change_delay);
 }
 
 void Journal::note_heard(Ue& ue) {
@@ -28,6 +31,7 @@ void Journal::forget(Ue& ue) {
 }
 
 void Journal::forget(Session& session) {
+  if (session.pending && session.policy) touch(*session.ue);
   if (is_on() && session.storage.id != 0)
     erasures_.push_back({session.ue->key, RecordKind::session, std::exchange(session.storage.id, 0)});
 }
