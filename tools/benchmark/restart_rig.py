@@ -11,12 +11,15 @@ from lab.network import Lab, program
 from lab.pcscfd import Pcscfd
 from lab.simulator import Report, Simulator, problems
 
+# A 503 for a moment's delay would look like a lost registration.
+NO_ADMISSION = "overload = { min_queue = 1000000; drop_after_frames = 1000000; };"
+
 
 class RestartRig:
     def __init__(self, lab: Lab, phones: int, groups: str, shards: int = 1) -> None:
         self.lab = lab
         self.database = lab.folder / "state" / "state.db"
-        self._groups = groups
+        self._groups = groups + NO_ADMISSION
         self._phones = 0
         self._ports = itertools.count(5080, 2)
         self.start(shards)
