@@ -5,7 +5,7 @@ The store is first dropped from the page cache. Afterwards the first and the las
 import argparse
 import os
 
-from benchmark.measurement import resident_bytes
+from benchmark.measurement import cpu_seconds, resident_bytes
 from benchmark.restart_rig import RestartRig, succeeded
 from lab.namespace import LabError
 from lab.network import Lab
@@ -47,6 +47,7 @@ def run(arguments: argparse.Namespace) -> dict[str, float]:
                 os.fsync(file.fileno())
                 os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
         seconds = rig.start(arguments.shards)
+        cpu = cpu_seconds(rig.pcscfd.process.pid)
         restored = rig.pcscfd.counters()["registrations"]
         for each in first, last:
             succeeded(each.step())
@@ -54,7 +55,7 @@ def run(arguments: argparse.Namespace) -> dict[str, float]:
         rig.pcscfd.stop()
 
     print(f"{restored} of {phones} registrations were ready after {seconds:.2f} s, in {memory / 2**30:.2f} GiB. "
-          f"The store has {size // phones} bytes for each.")
+          f"That took {cpu:.2f} s of CPU. The store has {size // phones} bytes for each.")
     if restored != phones or seconds > MOST_SECONDS or memory > MOST_BYTES:
         raise LabError(f"failed: all must be back within {MOST_SECONDS} s and {MOST_BYTES >> 30} GiB")
     return {"phones": phones, "reload_seconds": round(seconds, 2), "resident_bytes": memory, "store_bytes": size}
