@@ -92,7 +92,8 @@ void Keeper::start_alone() {
 
 bool Keeper::follow(std::span<const Change> changes) {
   const Moment now = Moment::now();
-  const bool is_readable = !lease_ && std::ranges::all_of(changes, [&](const Change& change) { return follow_one(change, now); });
+  const bool is_readable =
+      !lease_ && std::ranges::all_of(changes, [&](const Change& change) { return follow_one(change, now); });
   unsealed_.clear();
   return is_readable;
 }

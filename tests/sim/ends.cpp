@@ -112,7 +112,9 @@ void Network::Inside::on_closed(const Flow& flow) {
 }
 
 Network::Shard::Shard(Network& owner, unsigned number)
-    : network(owner), index(number), pcscf({owner.setup_.pcscf, number, owner.token_key_, owner.random_, *this, true}, {}) {
+    : network(owner),
+      index(number),
+      pcscf({owner.setup_.pcscf, number, owner.token_key_, owner.random_, *this, true}, {}) {
   network.store_.add(pcscf);
 }
 

@@ -93,7 +93,8 @@ TEST_F(Version1, ItsPhonesHaveTheirSas) {
 
 TEST_F(Version1, ItsCallsAndTheirPolicySessionsCanBeEnded) {
   EXPECT_EQ(level(control::Counter::policy_sessions), 5U);
-  for (const char* address : {"192.0.2.10", "2001:db8:a::10"}) shard->release_calls(*IpAddress::parse(address), {}, now);
+  for (const char* address : {"192.0.2.10", "2001:db8:a::10"})
+    shard->release_calls(*IpAddress::parse(address), {}, now);
   EXPECT_PRED_FORMAT2(IsSubstring, "BYE sip:user@192.0.2.10:42000 SIP/2.0", sent);
   EXPECT_PRED_FORMAT2(IsSubstring,
                       "From: <sip:user1@home.example>;tag=5f329ccc\r\nTo: <sip:remote@home.example>;tag=callee\r\n"
@@ -109,7 +110,9 @@ TEST_F(Version1, ItsRegistrationsAreReachedByTheirPathAndLastAnHour) {
   shard->on_time(now + 58min);
   EXPECT_EQ(level(control::Counter::registrations), 3U);
   EXPECT_EQ(sent, "");
-  shard->on_message({Side::core, Transport::udp, {config.control.core_addresses[0].address, Port{5060}},
+  shard->on_message({Side::core,
+                     Transport::udp,
+                     {config.control.core_addresses[0].address, Port{5060}},
                      config.control.next_hops[0].endpoint},
                     "MESSAGE sip:user@192.0.2.20:5060 SIP/2.0\r\nVia: SIP/2.0/UDP 198.51.100.2;branch=z9hG4bK1\r\n"
                     "Route: <sip:p050b98ccc709b288936e7fa10587abb7fbdd0478d4f96241@198.51.100.1:5060;lr;ob;term>\r\n"
