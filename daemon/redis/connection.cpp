@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <charconv>
 #include <new>
 
@@ -96,8 +97,11 @@ RedisReply RedisConnection::call(const RedisCommand& command) {
 // What has come already is taken even after the deadline, as the delay was then our own.
 void RedisConnection::wait(short events, Time deadline) const {
   pollfd socket{context_->fd, events, 0};
-  const Duration left = std::max(deadline - steady_now(), Duration{0});
-  if (poll(&socket, 1, static_cast<int>(left.count())) > 0) return;
+  int ready = 0;
+  do {
+    ready = poll(&socket, 1, static_cast<int>(std::max(deadline - steady_now(), Duration{0}).count()));
+  } while (ready < 0 && errno == EINTR);
+  if (ready > 0) return;
   throw RedisError("no answer in " + std::to_string(timeout_.count()) + " ms");
 }
 

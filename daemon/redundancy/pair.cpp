@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include <algorithm>
+
 #include "common/secret/fingerprint.hpp"
 #include "daemon/log.hpp"
 
@@ -144,10 +146,7 @@ void PairedNode::demote(const std::string& reason) {
 
 bool PairedNode::call(Wish wish, uint64_t term) {
   const Time now = steady_now();
-  // With no standby to vouch for us, only a long lease carries us through an outage of Redis.
-  const bool alone = answer_ && !answer_->peer && now - lease_.last_heard() >= settings_.lease &&
-                     now - client_.connected_at() >= settings_.lease;
-  const Duration length = alone ? settings_.lease_alone : settings_.lease;
+  const Duration length = alone_ ? settings_.lease_alone : settings_.lease;
   const NodeReport own{keys_, sentry_.priority(), sentry_.has_addresses(),
                        follower_ && now - last_in_step_ < settings_.lease};
   lease_.on_renewing(now, length);
@@ -155,6 +154,8 @@ bool PairedNode::call(Wish wish, uint64_t term) {
       client_, {settings_.local.to_string(), settings_.peer.to_string(), own, settings_.lease, wish, term, length});
   next_call_ = now + roll_call_interval;
   lease_.observe(answer_->term);
+  const bool long_silent = now - std::max(lease_.last_heard(), client_.connected_at()) >= settings_.lease;
+  alone_ = !answer_->peer && (alone_ || long_silent);
   if (!answer_->granted) return false;
   if (wish == Wish::claim) lease_.end_claim(answer_->term);
   lease_.on_renewed(now, length);

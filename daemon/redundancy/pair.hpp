@@ -48,6 +48,8 @@ class PairedNode {
   /// None if Redis has failed since, for the reason in `failure_`.
   std::optional<RollCallAnswer> answer_;
   std::string failure_;
+  /// With no standby to vouch for us, only a long lease outlasts an outage of Redis. Only Redis's word changes this.
+  bool alone_ = false;
   Time next_call_{};
   Time last_in_step_{};
   Role logged_role_ = Role::single;

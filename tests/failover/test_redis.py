@@ -95,6 +95,8 @@ def test_a_node_without_a_standby_outlasts_an_outage(site, backend):
     wait_for(lambda: int(backend.meta("lease")) // 1000 > int(backend.ask("TIME").split()[0]) + 60, "the long lease")
     backend.processes[6379].send_signal(signal.SIGSTOP)
     node.logs("no answer in 500 ms")
+    # Each attempt takes half a second, so these outlast a short lease.
+    wait_for(lambda: node.daemon.counters()["store_commit_failures"] >= 5, "the outage to go on")
     for number in range(11, 15):
         site.registered_phone(f"192.0.2.{number}")
     site.serves(phone)
