@@ -102,8 +102,7 @@ TEST_F(Behind, AClosedLoopsMessagesUnderWayDoNotMakeItsQueueLong) {
   delay_by(1s);
   for (int count = 0; count < 512; ++count) node.receive(bob.flow_on(bob.sa), "\r\n\r\n");
   for (int count = 0; count < 128; ++count) alice.send(alice.request("MESSAGE"));
-  catch_up();
-  EXPECT_EQ(node[Counter::client_transactions], 128U);
+  EXPECT_EQ(catch_up(), join(Texts(128, "core:MESSAGE")) + " / ");
 }
 
 TEST_F(Behind, ARefusalLeavesNoStateAndItsRetryAfterIsSpread) {
