@@ -1,6 +1,7 @@
 # Language level, warnings and build variants.
 option(PCSCF_TESTS "Build the tests" ON)
 option(PCSCF_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(PCSCF_THREADS "Build with ThreadSanitizer" OFF)
 option(PCSCF_FUZZ "Instrument for libFuzzer and link the fuzz targets with it (needs Clang)" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -29,6 +30,12 @@ if(PCSCF_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=address,undefined)
+endif()
+
+if(PCSCF_THREADS)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  add_compile_options(-fsanitize=thread)
+  add_link_options(-fsanitize=thread)
 endif()
 
 if(PCSCF_FUZZ)
