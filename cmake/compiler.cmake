@@ -35,6 +35,7 @@ endif()
 if(PCSCF_THREADS)
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
   add_compile_options(-fsanitize=thread)
+  add_compile_definitions(PCSCF_THREADS)
   add_link_options(-fsanitize=thread)
 endif()
 

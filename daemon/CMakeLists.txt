@@ -4,16 +4,14 @@ pkg_check_modules(CARES REQUIRED IMPORTED_TARGET libcares)
 pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
 pkg_check_modules(SQLITE REQUIRED IMPORTED_TARGET sqlite3>=3.38)
 pkg_check_modules(SODIUM REQUIRED IMPORTED_TARGET libsodium)
-pkg_check_modules(HIREDIS REQUIRED IMPORTED_TARGET hiredis)
 
 add_subdirectory(commands)
 add_subdirectory(diameter)
 add_subdirectory(rx)
 
 pcscf_library(pcscf_daemon PUBLIC pcscf_commands pcscf_control pcscf_dataplane pcscf_rx
-              PRIVATE PkgConfig::LIBCONFIG PkgConfig::CARES resolv netsnmpagent netsnmp fmt::fmt Threads::Threads)
-target_link_libraries(pcscf_daemon PRIVATE PkgConfig::HIREDIS PkgConfig::SQLITE PkgConfig::SODIUM PkgConfig::HIREDIS)
-target_link_libraries(pcscf_daemon PRIVATE PkgConfig::NGHTTP2 OpenSSL::SSL)
+              PRIVATE PkgConfig::CARES PkgConfig::HIREDIS PkgConfig::LIBCONFIG PkgConfig::NGHTTP2 PkgConfig::SODIUM
+                      PkgConfig::SQLITE OpenSSL::SSL fmt::fmt netsnmpagent netsnmp resolv Threads::Threads)
 target_compile_definitions(pcscf_daemon PUBLIC PCSCF_VERSION="${PROJECT_VERSION}")
 
 # The configuration is read once; optimising it would only lengthen the build.

@@ -27,7 +27,7 @@ constexpr uint64_t bit_of(unsigned capability) { return uint64_t{1} << capabilit
 /// for a NIC.
 constexpr uint64_t running_capabilities = bit_of(CAP_NET_ADMIN) | bit_of(CAP_NET_BIND_SERVICE) | bit_of(CAP_IPC_LOCK);
 
-#ifdef __SANITIZE_THREAD__
+#ifdef PCSCF_THREADS
 /// The sanitizer's own thread takes no signal.
 constexpr size_t deaf_threads = 1;
 #else

@@ -125,7 +125,9 @@ void PairedNode::release() {
   const uint64_t term = lease_.term();
   sentry_.take(Stance::unready);
   lease_.drop();
-  std::this_thread::sleep_for(drain_time);
+  const Time shut = steady_now();
+  while (replica_.caught_up_at() < shut + drain_time && steady_now() < shut + std::max(settings_.lease, drain_time))
+    std::this_thread::sleep_for(Duration{5});
   try {
     call(Wish::release, term);
   } catch (const RedisError& error) {

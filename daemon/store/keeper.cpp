@@ -58,7 +58,9 @@ void Keeper::write_until_stopped() {
     const bool has_traffic =
         std::ranges::any_of(channels_, [](const StoreChannel& each) { return !each.to_store.empty(); });
     if (has_traffic) last_traffic = steady_now();
+    const Time began = steady_now();
     const StoreWriter::Outcome outcome = writer_.step();
+    if (outcome == StoreWriter::Outcome::idle) caught_up_at_ = began;
     if (outcome == StoreWriter::Outcome::written) continue;
 
     std::unique_lock lock(mutex_);
@@ -83,7 +85,7 @@ void Keeper::start_alone() {
   const auto error =
       store_->load([&](std::span<const Change> changes) { is_readable = is_readable && follow(changes); });
   if (!is_readable) throw NewerFormat(store_->name(), unsealed_.format);
-  if (error) log(LogLevel::warning, fmt::format("{} was not loaded whole: {}", store_->name(), *error));
+  if (error) alarms_.raise(AlarmKind::store_damaged, store_->name(), "it was not loaded whole: " + *error);
   activate(0);
   log(LogLevel::info,
       fmt::format("{} records read from {} in {} ms", counters_.get(store_reading::Counter::store_records_read),

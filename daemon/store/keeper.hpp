@@ -29,6 +29,7 @@ class Keeper final : public Replica {
   void activate(uint64_t term) override;
   void demote() override;
   void rewrite() override { writer_.want_rewrite(); }
+  Time caught_up_at() const override { return caught_up_at_; }
   uint32_t key_id() const override { return sealer_.key_id(); }
 
  private:
@@ -52,6 +53,7 @@ class Keeper final : public Replica {
   uint64_t activations_ = 0;
   Unsealed unsealed_;
 
+  std::atomic<Time> caught_up_at_{};
   std::mutex mutex_;
   std::condition_variable changed_;
   bool is_stopping_ = false;

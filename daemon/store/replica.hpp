@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "common/time/clock.hpp"
 #include "daemon/store/store.hpp"
 
 namespace pcscf::daemon {
@@ -29,6 +30,9 @@ class Replica {
 
   /// While active: has every record put again, between Batch::begins_rewrite and Batch::ends_rewrite.
   virtual void rewrite() = 0;
+
+  /// While active: the latest time at which the store had all that the shards had handed over.
+  virtual Time caught_up_at() const = 0;
 
   /// Tells record keys apart, and reveals nothing of one.
   virtual uint32_t key_id() const = 0;

@@ -7,7 +7,7 @@
 namespace pcscf::daemon {
 namespace {
 
-// For each shard. They keep a commit short enough for the responses that wait behind it.
+// Over all shards. They keep a commit short enough for the responses that wait behind it, and for Redis's time limit.
 constexpr size_t max_batch_records = 2048;
 constexpr size_t max_batch_bytes = 2 << 20;
 constexpr Duration probe_interval{200};
@@ -102,7 +102,8 @@ void StoreWriter::gather_from(size_t shard, const Stamp& stamp) {
   // With the lock held no new activation begins, whose records would be taken for those of another.
   const std::lock_guard lock(mutex_);
   if (!wanted_ || wanted_->number != activation_.number) return;
-  for (size_t count = 0; count < max_batch_records && bytes < max_batch_bytes; ++count) {
+  for (size_t count = 0; count < max_batch_records / channels_.size() && bytes < max_batch_bytes / channels_.size();
+       ++count) {
     if (!channels_[shard].to_store.take(add)) break;
   }
 }

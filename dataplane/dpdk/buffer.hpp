@@ -7,10 +7,15 @@
 #include <memory>
 #include <span>
 
+#include "dataplane/dpdk/ownership.hpp"
+
 namespace pcscf::dataplane {
 
 struct FreeBuffer {
-  void operator()(rte_mbuf* buffer) const { rte_pktmbuf_free(buffer); }
+  void operator()(rte_mbuf* buffer) const {
+    note_given({&buffer, 1});
+    rte_pktmbuf_free(buffer);
+  }
 };
 using Buffer = std::unique_ptr<rte_mbuf, FreeBuffer>;
 

@@ -8,6 +8,7 @@
 #include <array>
 
 #include "dataplane/dpdk/eal.hpp"
+#include "dataplane/dpdk/ownership.hpp"
 #include "dataplane/dpdk/packet_sockets.hpp"
 #include "dataplane/dpdk/rss.hpp"
 
@@ -116,10 +117,13 @@ EthernetPort::EthernetPort(const PortSettings& settings, const Mempool& pool)
 }
 
 size_t EthernetPort::receive(uint16_t queue, std::span<rte_mbuf*> frames) const {
-  return rte_eth_rx_burst(device_.id, queue, frames.data(), static_cast<uint16_t>(frames.size()));
+  const size_t count = rte_eth_rx_burst(device_.id, queue, frames.data(), static_cast<uint16_t>(frames.size()));
+  note_taken(frames.first(count));
+  return count;
 }
 
 size_t EthernetPort::transmit(uint16_t queue, std::span<rte_mbuf*> frames) const {
+  note_given(frames);
   return rte_eth_tx_burst(device_.id, queue, frames.data(), static_cast<uint16_t>(frames.size()));
 }
 

@@ -27,9 +27,11 @@ class Mempool {
   /// A buffer with `size` bytes of unset data. Null if the pool is empty or its buffers are smaller.
   Buffer allocate(size_t size) const {
     if (size > data_size_) return nullptr;
-    Buffer buffer(rte_pktmbuf_alloc(pool_.get()));
-    if (buffer) buffer->pkt_len = buffer->data_len = static_cast<uint16_t>(size);
-    return buffer;
+    rte_mbuf* const buffer = rte_pktmbuf_alloc(pool_.get());
+    if (buffer == nullptr) return nullptr;
+    note_taken({&buffer, 1});
+    buffer->pkt_len = buffer->data_len = static_cast<uint16_t>(size);
+    return Buffer(buffer);
   }
 
   size_t data_size() const { return data_size_; }

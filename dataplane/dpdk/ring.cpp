@@ -8,6 +8,7 @@
 #include <string>
 
 #include "dataplane/dpdk/eal.hpp"
+#include "dataplane/dpdk/ownership.hpp"
 
 namespace pcscf::dataplane {
 
@@ -25,13 +26,16 @@ Ring::~Ring() {
 }
 
 size_t Ring::push(std::span<rte_mbuf* const> buffers) {
+  note_given(buffers);
   return rte_ring_enqueue_burst(ring_.get(), reinterpret_cast<void* const*>(buffers.data()),
                                 static_cast<unsigned>(buffers.size()), nullptr);
 }
 
 size_t Ring::pop(std::span<rte_mbuf*> buffers) {
-  return rte_ring_sc_dequeue_burst(ring_.get(), reinterpret_cast<void**>(buffers.data()),
-                                   static_cast<unsigned>(buffers.size()), nullptr);
+  const size_t count = rte_ring_sc_dequeue_burst(ring_.get(), reinterpret_cast<void**>(buffers.data()),
+                                                 static_cast<unsigned>(buffers.size()), nullptr);
+  note_taken(buffers.first(count));
+  return count;
 }
 
 bool Ring::empty() const { return rte_ring_empty(ring_.get()) != 0; }

@@ -8,7 +8,7 @@ namespace pcscf::dataplane {
 namespace {
 
 void free_all(std::span<rte_mbuf*> buffers) {
-  for (rte_mbuf* const buffer : buffers) rte_pktmbuf_free(buffer);
+  for (rte_mbuf* const buffer : buffers) FreeBuffer()(buffer);
 }
 
 }  // namespace
@@ -65,7 +65,7 @@ void Outbox::withhold(PortQueue& queue) {
   std::erase_if(queue.frames, [&](rte_mbuf* frame) {
     const Refusal refusal = check_gate(gate, context_.network.screen(), bytes_of(*frame), now);
     context_.count(refusal);
-    if (refusal) rte_pktmbuf_free(frame);
+    if (refusal) FreeBuffer()(frame);
     return refusal.has_value();
   });
 }
