@@ -179,3 +179,21 @@ def test_a_single_node_restarts_from_redis_and_is_fenced_by_a_later_one(lab, bac
     lab.registered_phone("192.0.2.11")
     wait_for(lambda: lab.daemon.counters()["redis_writes_fenced"], "the write to be refused")
     assert backend.count(UE) == 1
+
+
+def test_what_a_single_node_could_not_load_raises_an_alarm_and_is_set_aside(lab, backend):
+    backend.start_server()
+    backend.plug(lab.node)
+    text = configuration(redis=backend.keys)
+    lab.wire().start(text).registered_phone()
+    lab.daemon.stop()
+    backend.ask("SAVE")
+    backend.kill()
+
+    lab.daemon = Daemon(lab.node, lab.folder, text)
+    lab.daemon.await_log("not loaded whole")
+    backend.start_server()
+    lab.daemon.expect(redis_repairs=1, ues=0)
+    assert backend.count(UE) == 0
+    assert int(backend.ask("HLEN", "pcscf:default:aside")) >= 1
+    lab.daemon.stop()
