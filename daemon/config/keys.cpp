@@ -134,7 +134,7 @@ void add_stream_keys(Keys& keys, dataplane::TcpSettings& tcp, dataplane::TlsSett
                      "TCP and TLS connections on each shard, if the limit on open files allows. Clear ones from "
                      "unregistered UEs get half."));
   keys.push_back(key("tcp.max_per_source", tcp.max_per_source, whole_number<uint32_t>(1, 65'535),
-                     "Clear and TLS connections from one address on the access side."));
+                     "Clear and TLS connections from one address or /64 on the access side."));
   keys.push_back(
       key("tcp.buffer_megabytes", tcp.buffer_megabytes, whole_number<uint32_t>(1, 16'384),
           "Unfinished and unsent messages on each shard. Beyond it the longest stalled connection is reset."));

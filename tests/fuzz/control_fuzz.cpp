@@ -9,6 +9,7 @@
 //   #x3 #b2      that flow's connection closes; the third latest message for a connection comes back undelivered
 //   #d3 #r1 #e1  a question gets one of the DNS answers; calls are released for a cause; the established set wears out
 //   #p3          one of the policies is turned on; from #p8 they are those of a policy server
+//   #o5          from now on messages come behind 5,000 frames, and wait their turn
 //   #q1 #k4      the oldest request to that server has the second outcome; its latest session gets the fifth event
 //
 // In a text, $P stands for the UE's Path, $V for the latest Security-Server, and $I and $C for the Call-ID and Contact
@@ -165,6 +166,13 @@ class World final : control::Output {
     return text.insert(text.find('\n') + 1, out.text().substr(out.text().find('\n') + 1));
   }
 
+  void arrive(const Flow& flow, std::string_view text) {
+    pcscf_.on_backlog({now_, backlog_}, now_);
+    pcscf_.on_arrival(flow, text, now_);
+    pcscf_.on_backlog({now_, 0}, now_);
+    pcscf_.serve_waiting(now_);
+  }
+
   void take_step(char kind, unsigned argument, const std::string& text) {
     const Flow core{Side::core, Transport::udp, at("198.51.100.1", 5060), at("198.51.100.2", 5060)};
     const auto on = [](SaSetId set) {
@@ -175,19 +183,19 @@ class World final : control::Output {
     sender_is_stranger_ = kind == 'a' || kind == 'A' || kind == 'c';
     core_has_spoken_ |= kind == 'n' || kind == 'N';
     switch (kind) {
-      case 'u': pcscf_.on_message(established, text, now_); break;
-      case 't': pcscf_.on_message(on(latest_), text, now_); break;
-      case 'c': pcscf_.on_message(on({}), text, now_); break;
-      case 'n': pcscf_.on_message(core, text, now_); break;
-      case 'U': pcscf_.on_message(established, response_to(to_ue_, argument, text), now_); break;
-      case 'N': pcscf_.on_message(core, response_to(to_core_, argument, text), now_); break;
+      case 'u': arrive(established, text); break;
+      case 't': arrive(on(latest_), text); break;
+      case 'c': arrive(on({}), text); break;
+      case 'n': arrive(core, text); break;
+      case 'U': arrive(established, response_to(to_ue_, argument, text)); break;
+      case 'N': arrive(core, response_to(to_core_, argument, text)); break;
       case 's':
         established.transport = Transport::tcp;
         established.stream = StreamId{1};
-        pcscf_.on_message(established, text, now_);
+        arrive(established, text);
         break;
-      case 'a': pcscf_.on_message(other_ = other_flows[argument % other_flows.size()], text, now_); break;
-      case 'A': pcscf_.on_message(other_, response_to(to_ue_, argument, text), now_); break;
+      case 'a': arrive(other_ = other_flows[argument % other_flows.size()], text); break;
+      case 'A': arrive(other_, response_to(to_ue_, argument, text)); break;
       default: take_event(kind, argument);
     }
     sender_is_stranger_ = false;
@@ -215,6 +223,8 @@ class World final : control::Output {
       policy::Notice notice{latest_policy_session_, static_cast<policy::Event>(argument % 6)};
       if (argument >= 6) notice.components = {argument / 6};
       pcscf_.on_policy_notice(notice, now_);
+    } else if (kind == 'o') {
+      backlog_ = argument * 1000;
     } else if (kind == 'p') {
       turn_on_policy(settings_, argument);
     } else {
@@ -307,6 +317,7 @@ class World final : control::Output {
   std::map<char, std::string> variables_{{'P', ""}, {'V', ""}};
   Flow other_ = other_flows[0];
   bool ue_has_used_clear_ = false;
+  uint32_t backlog_ = 0;
   bool sender_is_stranger_ = false;
   bool core_has_spoken_ = false;
   control::Pcscf pcscf_{{settings_, 0, key_, random_, *this}, now_};
