@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "tests/rx/bench.hpp"
 
 namespace pcscf::rx {
