@@ -34,9 +34,10 @@ class CaptureWriter {
  private:
   void create() {
     const int descriptor = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    std::FILE* const file = descriptor < 0 ? nullptr : fdopen(descriptor, "wb");
-    if (file == nullptr) throw std::system_error(errno, std::generic_category(), "cannot create " + path_);
-    file_.reset(file, [](std::FILE* opened) { std::fclose(opened); });
+    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(descriptor < 0 ? nullptr : fdopen(descriptor, "wb"),
+                                                         std::fclose);
+    if (!file) throw std::system_error(errno, std::generic_category(), "cannot create " + path_);
+    file_ = std::move(file);
   }
 
   // Flushed block by block, so that the file can be read at any moment.

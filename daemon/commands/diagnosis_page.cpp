@@ -41,7 +41,7 @@ void write_finding(Page& page, const Json& finding, const std::string& asked) {
   Table rows{{"", "AGO", "EVENT"}};
   for (const Json& entry : finding.at("evidence")) {
     std::string event = cell(entry.at("event"));
-    if (entry.at("by_address_only").get<bool>()) event = "at its address, " + event;
+    if (entry.at("by_address_only").get<bool>()) event.insert(0, "at its address, ");
     if (!entry.at("counter").is_null()) event += ": " + cell(entry.at("counter"));
     if (entry.at("times") != 1) event += ", " + cell(entry.at("times")) + " times";
     rows.push_back(

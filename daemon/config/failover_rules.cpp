@@ -1,5 +1,7 @@
 #include "daemon/config/failover.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 namespace pcscf::daemon {
@@ -26,8 +28,9 @@ void check_paired_side(const std::string& side, const dataplane::InterfaceSettin
     if (std::ranges::count(own, shared.address, &Prefix::address) > 0) {
       blame({own_key}, address + " is shared by the pair; give this node another");
     } else if (std::ranges::none_of(own, [&](const Prefix& net) { return net.contains(shared.address); })) {
-      return blame({own_key, "redundancy", side + ".addresses"},
-                   "this node needs an address of its own in the subnet of " + address + "; add one to " + own_key);
+      return blame(
+          {own_key, "redundancy", side + ".addresses"},
+          fmt::format("this node needs an address of its own in the subnet of {}; add one to {}", address, own_key));
     }
     if (shared.address == config.redundancy.local.address || shared.address == config.redundancy.peer.address) {
       blame({"redundancy.local", "redundancy.peer"}, address + " is shared by the pair; give each node's own");

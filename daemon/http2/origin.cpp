@@ -15,6 +15,7 @@ constexpr Duration longest_pause{4000};
 Origin::Origin(Uri root, Setup setup)
     : root_(std::move(root)), setup_(std::move(setup)), timer_(setup_.io), pause_(first_pause) {}
 
+// NOLINTNEXTLINE(bugprone-exception-escape): only a failed allocation could throw.
 Origin::~Origin() {
   if (connection_) connection_->close("no longer needed");
 }

@@ -22,7 +22,7 @@ std::optional<gid_t> find_group(const std::string& name, const std::string& key)
   group* found = nullptr;
   if (getgrnam_r(name.c_str(), &entry, buffer.data(), buffer.size(), &found) == 0 && found != nullptr)
     return found->gr_gid;
-  if (const auto number = sip::parse_number(name)) return *number;
+  if (const auto number = sip::parse_number(name)) return number;
   throw std::runtime_error(key + ": there is no group " + name + "; make it with groupadd");
 }
 

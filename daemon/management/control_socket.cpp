@@ -23,6 +23,7 @@ ControlSocket::ControlSocket(asio::io_context& io, Place place, RequestHandler h
   accept();
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): only a failed allocation could throw, and the daemon is ending.
 ControlSocket::~ControlSocket() {
   for (const auto& client : clients_) client->abandon();
   unlink(place_.path.c_str());

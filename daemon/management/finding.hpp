@@ -29,8 +29,8 @@ inline NotFound no_such_ue(const std::string& name) {
 
 /// `then` gets a vector of what `visit(shard_parts, ue)` returned on the shards, for those UEs that were still there.
 template <class Visit, class Then>
-void visit_ues(ShardRequests& shards, const CallPointer& call, const std::vector<FoundUe>& found, Visit visit,
-               Then then) {
+void visit_ues(ShardRequests& shards, const CallPointer& call, const std::vector<FoundUe>& found, const Visit& visit,
+               const Then& then) {
   using Answer = std::invoke_result_t<Visit&, const ShardParts&, control::Ue&>;
   const auto answers = std::make_shared<std::vector<Answer>>();
   const auto missing = std::make_shared<size_t>(found.size());

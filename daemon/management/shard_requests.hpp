@@ -32,18 +32,21 @@ class ShardRequests {
   void ask(unsigned shard, const CallPointer& call, Work work, Then then) {
     const auto answer = std::make_shared<std::optional<std::invoke_result_t<Work&, const ShardParts&>>>();
     run(
-        shard, call, [answer, work](const ShardParts& parts) mutable { return answer->emplace(work(parts)), true; },
-        [answer, then]() mutable { then(std::move(**answer)); });
+        shard, call,
+        [answer, work = std::move(work)](const ShardParts& parts) mutable {
+          return answer->emplace(work(parts)), true;
+        },
+        [answer, then = std::move(then)]() mutable { then(std::move(**answer)); });
   }
 
   /// Each shard runs a copy of `work`, and `then` gets a vector of the answers.
   template <class Work, class Then>
-  void ask_all(const CallPointer& call, Work work, Then then) {
+  void ask_all(const CallPointer& call, const Work& work, const Then& then) {
     using Answer = std::invoke_result_t<Work&, const ShardParts&>;
     const auto answers = std::make_shared<std::vector<Answer>>(count());
     const auto missing = std::make_shared<unsigned>(count());
     for (unsigned shard = 0; shard < count(); ++shard) {
-      ask(shard, call, work, [answers, missing, shard, then](Answer answer) mutable {
+      ask(shard, call, work, [answers, missing, shard, then = then](Answer answer) mutable {
         (*answers)[shard] = std::move(answer);
         if (--*missing == 0) then(std::move(*answers));
       });

@@ -29,7 +29,8 @@ std::array<uint8_t, 17> associated_data(const RecordKey& key) {
 }
 
 void derive(std::span<uint8_t> out, std::string_view label, const HashKey& key) {
-  crypto_generichash(out.data(), out.size(), unsigned_bytes(label.data()), label.size(), key.data(), key.size());
+  crypto_generichash(out.data(), out.size(), reinterpret_cast<const unsigned char*>(label.data()), label.size(),
+                     key.data(), key.size());
 }
 
 }  // namespace

@@ -21,8 +21,9 @@ FeedPlan plan_for(const commands::Arguments& arguments, size_t shards, const std
     if (!query) continue;
     watch.filter.emplace(*query);
     // The best lead goes in last, and so stays longest.
-    for (auto lead = leads.rbegin(); lead != leads.rend(); ++lead)
-      watch.filter->learn(lead->address, lead->proven ? lead->private_identity : "");
+    std::for_each(leads.rbegin(), leads.rend(), [&watch](const auto& lead) {
+      watch.filter->learn(lead.address, lead.proven ? lead.private_identity : "");
+    });
     if (arguments.has("wire")) watch.cutter.emplace();
   }
   return plan;

@@ -136,7 +136,8 @@ def test_on_a_sigcomp_connection_all_goes_in_records_but_bare_keepalives(lab, st
     assert connection.socket.recv(10) == PONG
     connection.send(phone.register_request())
     assert connection.read_to_end() == b""
-    lab.daemon.expect_refusals(tcp_sigcomp_failed=1)
+    # A segment for each byte can exceed the twin's rate, and is then sent again.
+    lab.daemon.expect_refusals("twin_rate_limited", tcp_sigcomp_failed=1)
 
 
 def test_a_plain_connection_stays_plain_whatever_its_via_asks(lab, stream):

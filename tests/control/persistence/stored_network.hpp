@@ -59,8 +59,8 @@ class StoredNetwork : public Network {
     node.crash();
     given = 0;
     // Sessions before their UEs, which is the harder order.
-    for (auto record = store.rbegin(); record != store.rend(); ++record)
-      persistence().restore({record->first, RecordAction::put, record->second}, shift);
+    const std::vector<std::pair<RecordKey, std::string>> reversed(store.rbegin(), store.rend());
+    for (const auto& [key, bytes] : reversed) persistence().restore({key, RecordAction::put, bytes}, shift);
     node.pcscf().on_time(node.now);
   }
 

@@ -62,6 +62,7 @@ class Keeping : public testing::Test {
   void obey(const std::function<void()>& order) {
     const auto done = std::async(std::launch::async, order);
     await([this] { return channel().to_shard.take([this](const auto& header, auto) { last_order = header; }); });
+    done.wait();
   }
   bool give(size_t size = 100) {
     const StoreChannel::ToStore header{

@@ -156,7 +156,10 @@ LIVE_TEST(Tls, HandshakesAreLimitedInVersionNumberAndTime) {
 
 LIVE_TEST(Tls, DoesNotListenUnlessEnabled) {
   const Lab lab;
-  const RunningPath path;
+  Settings settings = lab_settings();
+  // So that the kernel itself refuses.
+  settings.flood.host_services = {{HostService::Kind::all}};
+  const RunningPath path(settings);
   EXPECT_FALSE(lab.peer_socket(ue_v4, SOCK_STREAM).connect(tls_v4));
 }
 

@@ -114,6 +114,7 @@ LIVE_TEST(ATunnel, Port4500IsTheHostsWhenNatTraversalIsOff) {
   const Lab lab;
   Settings settings = lab_settings();
   settings.nat_traversal = false;
+  settings.flood.host_services = {{HostService::Kind::udp, 4500}};
   const RunningPath path(settings);
   const Socket host(tunnel_end, SOCK_DGRAM);
   lab.peer_socket(ue_v4, SOCK_DGRAM).send(tunnel_end, "for the host");

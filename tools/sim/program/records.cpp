@@ -38,14 +38,15 @@ std::string_view wireshark_name(Integrity integrity) {
 
 /// `sizes` are the plain one and the compressed one.
 std::string format_trace(Micros time, std::string_view side, bool sent, const Flow& flow,
-                         std::pair<size_t, size_t> sizes, std::string_view line, std::string_view cseq) {
+                         std::pair<size_t, size_t> sizes, std::string_view line, std::string_view cseq,
+                         std::string_view call_id) {
   return fmt::format(
       R"({{"microseconds":{},"side":"{}","sent":{},"local":"{}","remote":"{}","esp":{},"tcp":{},"bytes":{},)"
-      R"("compressed_bytes":{},"line":{},"cseq":{}}})"
+      R"("compressed_bytes":{},"line":{},"cseq":{},"call_id":{},"monotonic_ms":{}}})"
       "\n",
       time.count(), side, sent, flow.local.to_string(), flow.remote.to_string(), static_cast<bool>(flow.sa_set),
       flow.transport == Transport::tcp, sizes.first, sizes.second, json_string(printable(line)),
-      json_string(printable(cseq)));
+      json_string(printable(cseq)), json_string(printable(call_id)), steady_now().time_since_epoch().count());
 }
 
 }  // namespace
@@ -68,12 +69,14 @@ void RecordFile::add(const std::string& lines) {
 }
 
 std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message, size_t compressed_bytes) {
+  const sip::MessageIndex index(message);
   return format_trace(time, flow.side == Side::core ? "core" : "access", sent, flow, {message.size(), compressed_bytes},
-                      message.substr(0, message.find('\r')), sip::MessageIndex(message).value(sip::HeaderId::cseq));
+                      message.substr(0, message.find('\r')), index.value(sip::HeaderId::cseq),
+                      index.value(sip::HeaderId::call_id));
 }
 
 std::string rx_trace_line(Micros time, bool sent, const Flow& flow, size_t size, std::string_view summary) {
-  return format_trace(time, "rx", sent, flow, {size, 0}, summary, "");
+  return format_trace(time, "rx", sent, flow, {size, 0}, summary, "", "");
 }
 
 std::string wireshark_lines(const SaSetSpec& spec) {

@@ -24,7 +24,7 @@ class RecordFile {
   std::unique_ptr<FILE, int (*)(FILE*)> file_{nullptr, fclose};
 };
 
-/// A line of JSON with a message's flow, size, first line and CSeq. No other header goes in, as some hold keys.
+/// A line of JSON with a message's flow, size, first line, CSeq and Call-ID. Other headers may hold keys.
 std::string trace_line(Micros time, bool sent, const Flow& flow, std::string_view message, size_t compressed_bytes);
 /// The same for a Diameter message, with "rx" as its side.
 std::string rx_trace_line(Micros time, bool sent, const Flow& flow, size_t size, std::string_view summary);

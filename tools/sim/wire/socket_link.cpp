@@ -92,7 +92,7 @@ class SocketLink : public Link {
     if (side == Side::access && !offset_from(access->first_phone, access->phones, got.destination)) return;
     const Port own = side == Side::core ? presence_.core->port : access->clear_port;
     const Port port = dataplane::ports_of(got.payload).destination;
-    if (port != own && port != connecting_port(own) && !(side == Side::core && port == presence_.pcrf)) return;
+    if (port != own && port != connecting_port(own) && (side != Side::core || port != presence_.pcrf)) return;
     dataplane::complete_partial_checksum(
         {{got.source.address, got.destination, dataplane::Protocol::tcp}, got.payload});
     receiver.on_tcp({side, Transport::tcp, {got.destination}, {got.source.address}}, got.payload);
