@@ -33,7 +33,8 @@ def test_every_make_lives_compressed_and_its_compartment_ends_with_its_registrat
     steps = ["register", "call", "reauthenticate", "cancel", "message", "ping", "call", "deregister"]
     with Lab("veth") as lab:
         pcscfd = Pcscfd(lab, "shards = 2;")
-        counters, messages = run(lab, pcscfd, steps, 14, "--profile", "all")
+        # A phone in two calls writes to two connections at once, and what overtakes may cost a NACK.
+        counters, messages = run(lab, pcscfd, steps, 14, "--profile", "all", "--concurrency", 1)
         pcscfd.stop()
     assert [each["sigcomp_compartments"] for each in counters[:-1]] == [14] * 7
     assert counters[-1]["sigcomp_nacks_sent"] == counters[-1]["sigcomp_nacks_received"] == 0
