@@ -20,10 +20,10 @@ void DiameterConnection::connect(const Endpoint& peer, const std::vector<IpAddre
   const tcp::endpoint remote = to_asio(peer);
   const auto source = std::ranges::find(sources, peer.address.is_v4(), &IpAddress::is_v4);
   std::error_code problem;
-  socket_.open(remote.protocol(), problem);
-  if (!problem) socket_.set_option(tcp::no_delay(true), problem);
-  if (!problem) socket_.non_blocking(true, problem);
-  if (!problem && source != sources.end()) socket_.bind(to_asio({*source}), problem);
+  std::ignore = socket_.open(remote.protocol(), problem);
+  if (!problem) std::ignore = socket_.set_option(tcp::no_delay(true), problem);
+  if (!problem) std::ignore = socket_.non_blocking(true, problem);
+  if (!problem && source != sources.end()) std::ignore = socket_.bind(to_asio({*source}), problem);
   if (problem) return fail_later(problem.message());
   socket_.async_connect(remote, [self = shared_from_this()](std::error_code error) {
     if (error) return self->fail(error.message());
@@ -74,7 +74,7 @@ void DiameterConnection::close() {
   std::error_code ignored;
   // A last answer, such as a DPA. In the middle of another write it would only garble the stream.
   if (sending_.empty() && !unsent_.empty()) socket_.write_some(asio::buffer(unsent_), ignored);
-  socket_.close(ignored);
+  std::ignore = socket_.close(ignored);
 }
 
 void DiameterConnection::fail(const std::string& why) {
