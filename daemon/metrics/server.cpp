@@ -9,6 +9,7 @@
 
 #include "daemon/log.hpp"
 #include "daemon/metrics/http.hpp"
+#include "daemon/os/asio_address.hpp"
 #include "daemon/os/event_thread.hpp"
 
 namespace pcscf::daemon::metrics {
@@ -44,7 +45,7 @@ class Server::Parts {
   }
 
   void listen() {
-    const tcp::endpoint local(asio::ip::make_address(endpoint_.address.to_string()), number(endpoint_.port));
+    const tcp::endpoint local = to_asio(endpoint_);
     try {
       acceptor_ = tcp::acceptor(thread_.io(), local);
       log(LogLevel::info, "serving metrics and health checks", {{"address", endpoint_.to_string()}});

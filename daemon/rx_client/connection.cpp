@@ -5,16 +5,11 @@
 #include <asio/write.hpp>
 #include <utility>
 
+#include "daemon/os/asio_address.hpp"
+
 namespace pcscf::daemon {
-namespace {
 
 using asio::ip::tcp;
-
-tcp::endpoint to_asio(const Endpoint& endpoint) {
-  return {asio::ip::make_address(endpoint.address.to_string()), number(endpoint.port)};
-}
-
-}  // namespace
 
 void DiameterConnection::connect(const Endpoint& peer, const std::vector<IpAddress>& sources) {
   const tcp::endpoint remote = to_asio(peer);
