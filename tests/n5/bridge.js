@@ -31,7 +31,7 @@ const orders = {
     streams[stream].end(body);
   },
   refuse: ({ stream }) => streams[stream].close(http2.constants.NGHTTP2_REFUSED_STREAM),
-  goaway: () => sessions.forEach((session) => session.close()),
+  goaway: () => sessions.forEach((session) => session.goaway()),
   ask({ uri, method, body, source, identity }) {
     const url = new URL(uri);
     const client = http2.connect(url.origin, { ...(identity || tls), localAddress: source || address });
