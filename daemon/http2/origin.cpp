@@ -72,8 +72,9 @@ void Origin::try_address(size_t index, const std::string& why_not_last) {
     const auto self = weak.lock();
     if (!self || number != self->connection_number_) return;
     if (self->state_ == State::connecting) return self->try_address(index + 1, why);
-    // A server may close a connection that it has served; only one that will take no new one is down.
-    if (steady_now() - self->connected_since_ < first_pause) return self->rest(why);
+    // A server may close a connection that it has served; only one that keeps none twice in a row is down.
+    const bool was_brief = steady_now() - self->connected_since_ < first_pause;
+    if (std::exchange(self->last_was_brief_, was_brief) && was_brief) return self->rest(why);
     self->pause_ = first_pause;
     self->state_ = State::idle;
     if (self->setup_.on_state) self->connect();

@@ -56,6 +56,7 @@ class Origin : public std::enable_shared_from_this<Origin> {
   /// Tells the present connection from those that are only finishing their requests.
   uint64_t connection_number_ = 0;
   Time connected_since_;
+  bool last_was_brief_ = false;
   std::vector<std::shared_ptr<Waiter>> waiters_;
 };
 
